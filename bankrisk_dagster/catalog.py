@@ -8,7 +8,7 @@ from functools import cache
 from bankrisk_dagster.locations import PACKAGE_DIR
 
 # Raised when a published table or column changes in a way that stored files need migrating for.
-SCHEMA_VERSION = 1
+SCHEMA_VERSION = 2
 
 Glossary = Mapping[str, Sequence[str]]
 
@@ -35,6 +35,8 @@ class Table:
     formula: str
     needs: str
     published: bool
+    inherits: tuple[str, ...]
+    """Tables whose `caution` passes to this one's rows."""
 
     @property
     def column_names(self) -> list[str]:
@@ -63,6 +65,7 @@ def tables() -> dict[str, Table]:
                 formula=entry.get("formula", "").strip(),
                 needs=entry.get("needs", ""),
                 published=entry.get("published", True),
+                inherits=tuple(entry.get("inherits", "").split()),
             )
     return found
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from bankrisk_dagster.catalog import SCHEMA_VERSION
 from bankrisk_dagster.errors import BankriskError, InputError
+from bankrisk_dagster.older_results import add_later_columns, completed_settings
 from bankrisk_dagster.warehouse import is_damage, is_locked, quoted
 
 FICTIONAL_WARNING = "FICTIONAL demo data: no figure here describes a real bank."
@@ -21,6 +22,23 @@ class Results:
         self.connection = connection
         self.info: dict[str, Any] = self.rows("FROM run_info")[0]
         self.settings: dict[str, dict[str, Any]] = json.loads(self.info["settings"])
+
+    def read_as_current(self) -> None:
+        """Make results of an earlier release answer to today's tables, columns and settings."""
+        if self.info["schema_version"] < SCHEMA_VERSION:
+            self.settings = completed_settings(self.settings, self.info["schema_version"])
+            add_later_columns(self.connection)
+
+    @property
+    def notices(self) -> list[str]:
+        """What a reader must know before quoting any figure."""
+        found = [FICTIONAL_WARNING] if self.info["fictional"] else []
+        if self.info["schema_version"] < SCHEMA_VERSION:
+            found.append(
+                f"These results were written by bankrisk {self.info['package_version']}. They have no cautions, and "
+                "some figures have since been corrected. Update them with `bankrisk run`."
+            )
+        return found
 
     def frame(self, sql: str, *parameters: Any) -> pd.DataFrame:
         return self.connection.execute(sql, parameters).df()

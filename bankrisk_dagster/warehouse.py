@@ -115,7 +115,7 @@ class Warehouse:
             raise
         self.connection.commit()
 
-    def write(self, table: Table, rows: Any) -> None:
+    def write(self, table: Table, rows: Any, keep_cautions: bool = True) -> None:
         """Replace `table` with `rows`: a `Query`, a pandas frame, or an Arrow table, dataset or batch reader."""
         definition = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
         self.connection.execute(f"CREATE OR REPLACE TABLE {table.name} ({definition})")
@@ -124,9 +124,10 @@ class Warehouse:
         if isinstance(rows, Query):
             self.connection.execute(f"INSERT INTO {table.name} BY NAME {rows.sql}", rows.parameters)
             return
-        names = ", ".join(f'"{name}"' for name in table.column_names)
+        # Cautions come from their rules, once the rows are stored.
+        names = ", ".join(f'"{name}"' for name in table.column_names if name != "caution" or keep_cautions)
         self.connection.register("_rows", rows)
-        self.connection.execute(f"INSERT INTO {table.name} SELECT {names} FROM _rows")
+        self.connection.execute(f"INSERT INTO {table.name} ({names}) SELECT {names} FROM _rows")
         self.connection.unregister("_rows")
 
     def frame(self, table: Table) -> pd.DataFrame:

@@ -66,7 +66,8 @@ def merton(data: Path, board: Scoreboard) -> None:
     """Each firm is given debt of nine times its equity. The peer has no correction for thin trading, so it is off."""
 
     def ours(path: pd.Series) -> float:
-        return models.estimate_merton(path, 100, 900, 0.03, thin_share=1, max_unchanged_days=252).asset_volatility
+        as_the_peer_does = {"discount_debt": True, "thin_share": 1, "max_unchanged_days": 252}
+        return models.estimate_merton(path, 100, 900, 0.03, **as_the_peer_does).asset_volatility
 
     def theirs(path: pd.Series) -> float:
         return vassalou_xing(equity=100 * path.to_numpy() / path.iloc[-1], debt=900, rf=0.03, T=1).asset_vol

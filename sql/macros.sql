@@ -24,3 +24,18 @@ CREATE TEMP MACRO cash_to_equity_at(q, debt, market_cap, lrmes) AS
 -- For data_issues: how many rows a finding covers, and when.
 CREATE TEMP MACRO when_found(day) AS
     CASE WHEN min(day) = max(day) THEN 'on ' || min(day) ELSE 'on ' || count(DISTINCT day) || ' dates from ' || min(day) || ' to ' || max(day) END;
+
+CREATE TEMP MACRO quarter_before(report_date) AS
+    last_day(report_date - INTERVAL 3 MONTH);
+
+-- For cautions: a fraction as a whole percentage.
+CREATE TEMP MACRO in_percent(fraction) AS
+    format('{:,.0f}%', 100 * fraction::DOUBLE);
+
+-- An inherited caution, with each of its parts saying which figure it is about.
+CREATE TEMP MACRO caution_about(figure, caution) AS
+    figure || ': ' || replace(caution, '; ', '; ' || figure || ': ');
+
+-- NIC's codes for a merger, a merger that keeps the charter, and a failure. After a split or a sale the seller lives on.
+CREATE TEMP MACRO is_takeover(transformation_code) AS
+    transformation_code IN (1, 9, 50);

@@ -4,6 +4,7 @@ import importlib
 import pkgutil
 from functools import cache
 
+from bankrisk_dagster.pipeline.cautions import with_cautions
 from bankrisk_dagster.pipeline.sql import sql_steps
 from bankrisk_dagster.pipeline.steps import Step
 
@@ -14,4 +15,4 @@ def all_steps() -> tuple[Step, ...]:
     names = [found.name for found in pkgutil.iter_modules(__path__) if not found.ispkg]
     modules = [importlib.import_module(f"{__name__}.{name}") for name in names]
     python = {value.name: value for module in modules for value in vars(module).values() if isinstance(value, Step)}
-    return (*sql_steps(), *python.values())
+    return tuple(map(with_cautions, (*sql_steps(), *python.values())))

@@ -34,7 +34,7 @@ def merton_volatility(
 
     firms = firm_dates.merge(market_inputs[["ticker", "date", "market_cap", "debt", "status"]], how="left")
     firms = firms.join(_risk_free_rates(firms["date"], rates, settings))
-    no_rate = (firms["status"] == "ok") & firms["rate"].isna()
+    no_rate = (firms["status"] == "ok") & firms["rate"].isna() & settings.discount_debt
     if no_rate.any():
         advice = "add Treasury yields to rates/, or set merton.fallback_rate"
         run.issue("warning", "rates", f"no current Treasury rate {_dates(firms['date'][no_rate])}; {advice}")

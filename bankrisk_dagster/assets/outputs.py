@@ -7,7 +7,7 @@ import pandas as pd
 from bankrisk_dagster import __version__, catalog
 from bankrisk_dagster.locations import FICTIONAL_MARKER
 from bankrisk_dagster.pipeline.steps import Run, step
-from bankrisk_dagster.readers.listing import list_files, name_in
+from bankrisk_dagster.readers.listing import list_files, name_in, part_of
 from bankrisk_dagster.settings import Settings
 from bankrisk_dagster.warehouse import Query
 
@@ -44,7 +44,8 @@ def data_issues(run: Run) -> pd.DataFrame:
         found.append(("info", FICTIONAL_MARKER, "all tables", "the data is fictional: no figure describes a real bank"))
     present = {name_in(run.locations.data, path) for path in list_files(run.locations.data)}
     for name in present - _files_read(run).keys() - {FICTIONAL_MARKER}:
-        found.append(("warning", name, name, "not read: it is outside the folders that this run loaded"))
+        cause = "it is outside the folders that this run loaded" if part_of(name) else "it is named as a backup"
+        found.append(("warning", name, name, f"not read: {cause}"))
     for table in catalog.tables().values():
         if table.needs and table.published and not warehouse.count(Query(f"FROM {table.name} LIMIT 1")):
             found.append(("info", table.name, table.name, f"the table is empty: it needs {table.needs}"))

@@ -31,5 +31,6 @@ def run(arguments: argparse.Namespace, locations: Locations) -> int:
     from bankrisk_dagster.published import open_results
 
     with open_results(locations.database) as results:
+        results.read_as_current()
         print(explain(results, find_bank(results, arguments.bank), arguments.measure, arguments.date, arguments.basis))
     return 0

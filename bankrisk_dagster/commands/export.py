@@ -15,12 +15,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
     from bankrisk_dagster.inspection.export import export, tables_to_export
-    from bankrisk_dagster.published import FICTIONAL_WARNING, open_results
+    from bankrisk_dagster.published import open_results
 
     with open_results(locations.database) as results:
         tables = tables_to_export(results, arguments.tables, arguments.all)
         for path in export(results, tables, arguments.format, arguments.to or locations.out / "export"):
             print(path, flush=True)
-        if results.info["fictional"]:
-            print(FICTIONAL_WARNING)
+        for notice in results.notices:
+            print(notice)
     return 0

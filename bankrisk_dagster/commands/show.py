@@ -14,5 +14,6 @@ def run(arguments: argparse.Namespace, locations: Locations) -> int:
     from bankrisk_dagster.published import open_results
 
     with open_results(locations.database) as results:
+        results.read_as_current()
         print(profile(results, find_bank(results, arguments.bank), arguments.date))
     return 0

@@ -14,6 +14,7 @@ _LINES = {
             || coalesce(', most: ' || (
                 SELECT string_agg(ticker, ', ' ORDER BY srisk_rank) FROM srisk AS firm
                 WHERE firm.date = system.date AND srisk_rank <= 3 AND firm.srisk > 0), '')
+            || coalesce('. Caution: ' || caution, '')
         FROM srisk_system AS system ORDER BY date DESC LIMIT 1""",
     "SRISK^C": """
         SELECT format('{:,.0f} to {:,.0f} million on {}', srisk_c_low, srisk_c_high, date)
@@ -37,6 +38,9 @@ _LINES = {
         FROM csi JOIN balance_sheets USING (basis, rssd_id, report_date)
         WHERE zone IS NOT NULL AND is_top_tier AND basis <> 'call_group'
         GROUP BY basis, report_date ORDER BY report_date DESC, basis DESC LIMIT 1""",
+    "Reconciliation": """
+        SELECT format('{} of {} comparisons agree, in table reconciliation', count(*) FILTER (agrees), count(*))
+        FROM reconciliation HAVING count(*) > 0""",
     "Data issues": """
         SELECT format('{:,} warnings and {:,} notes, in table data_issues',
             count(*) FILTER (severity <> 'info'), count(*) FILTER (severity = 'info')) FROM data_issues""",

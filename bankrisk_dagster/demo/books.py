@@ -106,6 +106,8 @@ def _loans(bank: Bank, loans: np.ndarray, economy: Economy, random: Random) -> L
     for state in ("past_due", "nonaccrual"):
         weights = np.array([mortgage_share, 0.7 - mortgage_share, 0.1, 0.2])
         lines |= _split(lines[state], ("mortgages", "construction", "consumer", "ci"), weights, f"{state}_")
+    lines["guaranteed_past_due"] = np.rint(0.5 * lines["past_due_mortgages"])
+    lines["guaranteed_nonaccrual"] = np.rint(0.05 * lines["nonaccrual_mortgages"])
     lines["mortgages"] = np.rint(loans * mortgage_share)
     lines["consumer_loans"] = loans * random.uniform(0.03, 0.18)
     accruing_mortgages = lines["mortgages"] - lines["nonaccrual_mortgages"]

@@ -56,7 +56,7 @@ def call_files(world: World) -> Files:
 
 def _filings(books: pd.DataFrame) -> dict[pd.Timestamp, Filing]:
     """Each quarter's lines as filed, with income for the year to date."""
-    filed = books[FIRST_FILING:].assign(**{NOTHING: 0})
+    filed = books[FIRST_FILING:].assign(**{NOTHING: 0}, aoci_opt_out=1)
     filed[list(INCOME_LINES)] = filed[list(INCOME_LINES)].groupby(filed.index.year).cumsum()
     names = list(filed.columns)
     rows = zip(filed.index, filed.to_numpy().tolist(), strict=True)

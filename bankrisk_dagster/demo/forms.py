@@ -26,7 +26,7 @@ SCHEDULES = {
         bank_balances="0071 0395", fed_funds_sold="B987", domestic_deposits="RCON2200",
         foreign_deposits="RCFN2200 BHFN6636", noninterest_deposits="BHDM6631", interest_deposits="BHDM6636",
         repos="B995", borrowings="3190", subordinated_debt="3200 4062", shares="3459", tier="9802",
-        other="0397 3283 3838 B989 B993 BHFN6631",
+        other="3230 A130 0397 3283 3838 B989 B993 BHFN6631",
     ),
     "RCB": _lines(
         htm_cost="1754", htm_fair_value="1771", afs_cost="1772", afs_fair_value="1773",
@@ -62,14 +62,16 @@ SCHEDULES = {
         past_due_consumer="B579 K217", past_due_ci="1252 1607",
         nonaccrual="1403 5526", nonaccrual_mortgages="C229", nonaccrual_construction="3492 F177",
         nonaccrual_consumer="B580 K218", nonaccrual_ci="1253 1608",
-        other="""3506 3507 F174 F176 3494 3495 5399 5400 3500 3501 C239 C230 3503 3504 F180 F181 F182 F183 B576 B577
+        guaranteed_past_due="5616 K040", guaranteed_nonaccrual="5617 K041",
+        other="""C867 C868 K043 K044
+        3506 3507 F174 F176 3494 3495 5399 5400 3500 3501 C239 C230 3503 3504 F180 F181 F182 F183 B576 B577
         K214 K215 B573 B574 5378 5379 5381 5382 1597 1583 1255 1256 5390 5391 5460 5461 1258 1259 1272 1791 F167 F168
         F170 F171 B835 B836 1227 1228""",
     ),
     "RCO": _lines(
         uninsured_deposits="5597", large_account_balances="2710 F051", large_accounts="2722 F052", other="F047 F048"
     ),
-    "RCR": _lines(tier1="8274", risk_weighted_assets="A223"),
+    "RCR": _lines(tier1="8274", risk_weighted_assets="A223", aoci_opt_out="P838"),
     "RI": _lines(interest_income="4107", net_interest_income="4074", noninterest_income="4079", net_income="4340"),
 }
 # fmt: on

@@ -34,7 +34,9 @@ def merton_panel(
     """`firms`, which also has `market_cap`, `debt`, `rate` and their `status`, with each row's Merton estimate."""
     usable = firms[firms["status"] == "ok"]
     histories = Histories(prices, {*usable["ticker"], *usable["market_index"]}, options.max_unchanged_days)
-    inputs = firms[["market_cap", "debt", "rate"]].to_numpy(dtype=np.float64).tolist()
+    # A rate that the model does not use stays out of the request, so that a revised one costs no new estimate.
+    used = firms if options.discount_debt else firms.assign(rate=0.0)
+    inputs = used[["market_cap", "debt", "rate"]].to_numpy(dtype=np.float64).tolist()
     requests: list[Request | str] = []
     bases: list[str | None] = []
     for (ticker, index, day, price_day), status, values in zip(

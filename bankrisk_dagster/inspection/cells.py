@@ -5,6 +5,7 @@ from datetime import date
 from functools import cached_property
 from itertools import groupby
 
+from bankrisk_dagster.inspection.captions import caption
 from bankrisk_dagster.inspection.figures import Figure
 from bankrisk_dagster.published import Results
 
@@ -72,8 +73,8 @@ class Filing:
         for _, group in groupby(self.results.rows(_CELLS, *key, rows[0]["item"]), lambda row: row["term"]):
             cell, *others = group
             if cell["source_file"] is None:
-                codes = "/".join(row["code"] for row in (cell, *others))
-                cells.append(Figure(codes, 0.0, unit, "blank", weight=cell["weight"]))
+                name, value, origin = "/".join(row["code"] for row in (cell, *others)), 0.0, "blank"
             else:
-                cells.append(Figure(cell["code"], cell["value"], unit, cell["source_file"], weight=cell["weight"]))
+                name, value, origin = cell["code"], cell["value"], cell["source_file"]
+            cells.append(Figure(name, value, unit, origin, weight=cell["weight"], caption=caption(cell["code"])))
         return Figure(concept, rows[0]["value"], unit, f"item map line {rows[0]['item']}", cells)

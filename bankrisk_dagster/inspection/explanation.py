@@ -9,9 +9,9 @@ from datetime import date
 from bankrisk_dagster import catalog
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.inspection import filing_measures, market_measures
-from bankrisk_dagster.inspection.banks import Bank, latest_row
-from bankrisk_dagster.inspection.figures import Figure, Row, lines
-from bankrisk_dagster.published import FICTIONAL_WARNING, Results
+from bankrisk_dagster.inspection.banks import Bank, latest_row, printable
+from bankrisk_dagster.inspection.figures import Figure, Row, cautions_in, lines
+from bankrisk_dagster.published import Results
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,9 @@ def explain(results: Results, bank: Bank, name: str, day: date | None, basis: st
     if row is None:
         raise BankriskError(_why_none(results, bank, name, day, basis))
     involved = [name, *MEASURES[name].built_on.split()]
-    text = [FICTIONAL_WARNING] if results.info["fictional"] else []
-    text += [str(bank), f"{name} on {row['date' if by_ticker else 'report_date']}, status: {row['status']}"]
+    when = row["date" if by_ticker else "report_date"]
+    text = [*results.notices, str(bank), f"{name} on {when}, status: {row['status']}"]
+    text += [f"Caution: {printable(part)}" for part in cautions_in(row)]
     text += ["", "Formula", *(textwrap.indent(catalog.tables()[table].formula, "  ") for table in involved)]
     text += ["", "Settings", *_settings(results, " ".join(MEASURES[table].settings for table in involved).split())]
     text += ["", "Result and inputs"]

@@ -17,7 +17,7 @@ from bankrisk_dagster.warehouse import quoted
 _MAIN_TABLES = """
     balance_sheets liquidity_risk credit_line_drawdowns inflation_losses maturity_gap csi csi_system yield_curves
     merton_volatility lrmes srisk srisk_system srisk_c cash_requirement scorecard securities_backtest
-    regression_results stress_test_comparison published_comparison data_issues"""
+    regression_results stress_test_comparison published_comparison reconciliation data_issues"""
 _COLUMNS = """
     SELECT table_name, column_name, data_type, comment AS description FROM duckdb_columns()
     WHERE database_name = current_database() AND table_name IN ({}) ORDER BY table_name, column_index"""

@@ -20,6 +20,8 @@ class Figure:
     parts: Sequence["Figure"] = ()
     weight: float | None = None
     """Set where the figure is a term of the sum above it."""
+    caption: str = ""
+    """What an item code stands for."""
 
 
 def stored(table: str, row: Row, column: str, *parts: Figure, note: str = "") -> Figure:
@@ -27,11 +29,17 @@ def stored(table: str, row: Row, column: str, *parts: Figure, note: str = "") ->
     return Figure(column, row[column], "" if unit in ("fraction", "ratio") else unit, note, parts)
 
 
+def cautions_in(row: Row) -> list[str]:
+    return row["caution"].split("; ") if row["caution"] else []
+
+
 def lines(figure: Figure, depth: int = 1) -> Iterator[str]:
     indent = "  " * depth
     text = f"{_sign(figure.weight)}{figure.name} = {_value(figure.value)}"
     if figure.value is not None and figure.unit:
         text += f" {figure.unit}"
+    if figure.caption:
+        text += f"  {figure.caption}"
     if figure.note:
         text += f"  ({figure.note})"
     if isinstance(figure.value, list):

@@ -24,21 +24,28 @@ def liquidity_risk(results: Results, row: Row) -> list[Figure]:
         stored(table, row, "liquid_assets", *filing.terms(*_LIQUID, less=("mortgage_backed", "asset_backed"))),
         stored(table, row, "total_assets", *filing.terms("total_assets")),
     ]
-    return [stored(table, row, "liquidity_risk", *inputs, note=str(filing))]
+    comparable = "with time deposits of $100,000 or more as wholesale funding, as before 2017"
+    return [
+        stored(table, row, "liquidity_risk", *inputs, note=str(filing)),
+        stored(table, row, "liquidity_risk_100k", note=comparable),
+    ]
 
 
 def csi(results: Results, row: Row) -> list[Figure]:
     filing, settings = _filing(results, row), results.settings["csi"]
+    kinds = ["nonaccrual"] if settings["bad_loans"] == "nonaccrual" else ["past_due", "nonaccrual"]
     bad_loans = [
         concept
-        for kind in (["nonaccrual"] if settings["bad_loans"] == "nonaccrual" else ["past_due", "nonaccrual"])
+        for kind in kinds
         for concept in (
             [f"{kind}_loans"] if filing.has(f"{kind}_loans") else [f"{kind}_{part}" for part in _LOAN_PARTS]
         )
     ]
+    is_deducted = settings["guaranteed_loans"] == "exclude" and row["guaranteed_bad_loans"] is not None
+    guaranteed = tuple(f"guaranteed_{kind}" for kind in kinds if is_deducted)
 
-    def line(column: str, *concepts: str) -> Figure:
-        return stored("csi", row, column, *filing.terms(*(concepts or [column])))
+    def line(column: str, *concepts: str, less: tuple[str, ...] = ()) -> Figure:
+        return stored("csi", row, column, *filing.terms(*(concepts or [column]), less=less))
 
     origin = {
         "none": "no market data, so the ratio of conditions is 1",
@@ -46,7 +53,7 @@ def csi(results: Results, row: Row) -> list[Figure]:
     }.get(row["conditions_source"], f"asset volatility of {row['ticker']}, from table quarter_conditions")
     inputs = [
         stored("csi", row, "leverage", line("equity"), line("total_assets")),
-        stored("csi", row, "creditworthiness", line("bad_loans", *bad_loans), line("gross_loans")),
+        stored("csi", row, "creditworthiness", line("bad_loans", *bad_loans, less=guaranteed), line("gross_loans")),
         stored("csi", row, "conditions", note=origin),
         stored(
             "csi",

@@ -72,10 +72,11 @@ def merton_volatility(results: Results, row: Row) -> list[Figure]:
         )
         for quote in results.rows(sql + " LIMIT 1", row["rate_date"], results.settings["merton"]["rate_maturity_years"])
     ]
+    rate_use = "it discounts the debt" if results.settings["merton"]["discount_debt"] else "not used"
     parts = [
         _market_cap(results, inputs),
         _debt(results, inputs),
-        stored(table, row, "rate", *quotes, note="continuously compounded"),
+        stored(table, row, "rate", *quotes, note=f"continuously compounded; {rate_use}"),
         _returns(results, table, row),
         *(
             stored(table, row, name)
@@ -86,7 +87,7 @@ def merton_volatility(results: Results, row: Row) -> list[Figure]:
         stored(table, row, "asset_volatility", *parts),
         stored(table, row, "asset_value"),
         stored(table, row, "distance_to_default", stored(table, row, "asset_drift")),
-        stored(table, row, "default_probability"),
+        stored(table, row, "default_probability", note="the model's probability, not calibrated to failures"),
     ]
 
 

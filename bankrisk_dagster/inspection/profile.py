@@ -4,7 +4,8 @@ from datetime import date
 
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.inspection.banks import Bank, latest_row, printable
-from bankrisk_dagster.published import FICTIONAL_WARNING, Results
+from bankrisk_dagster.inspection.figures import cautions_in
+from bankrisk_dagster.published import Results
 
 _MONEY, _PERCENT = "{:,.0f} million", "{:.1%}"
 
@@ -20,7 +21,7 @@ _LINES: list[tuple[str, str, str, str, dict[str, str]]] = [
     ("CSI", "csi", "csi", "{:.1f}", {}),
     ("CSI zone", "csi", "zone", "{}", {}),
     ("CSI zone in distress", "csi", "distressed_zone", "{}", {}),
-    ("Market cap", "srisk", "market_cap", _MONEY, {}),
+    ("Market cap", "market_inputs", "market_cap", _MONEY, {}),
     ("Asset volatility", "merton_volatility", "asset_volatility", "{:.1%} a year", {}),
     ("Distance to default", "merton_volatility", "distance_to_default", "{:.1f}", {}),
     ("LRMES", "srisk", "lrmes", _PERCENT, {}),
@@ -34,14 +35,20 @@ _LINES: list[tuple[str, str, str, str, dict[str, str]]] = [
 
 def profile(results: Results, bank: Bank, day: date | None) -> str:
     text = []
+    numbers: dict[str, int] = {}  # each caution is printed once, as a numbered note
     for label, table, column, style, key in _LINES:
         if row := latest_row(results, table, bank, day, **key):
             value = "missing" if row[column] is None else style.format(row[column])
             remarks = [str(row.get("date") or row["report_date"]), "" if "date" in row else row["basis"]]
             remarks.append("" if row["status"] == "ok" else row["status"])
+            if row[column] is not None and row["caution"]:
+                notes = sorted(numbers.setdefault(part, len(numbers) + 1) for part in cautions_in(row))
+                remarks.append(f"caution {', '.join(map(str, notes))}")
             text.append(f"  {label:<27} {value:>22}   {'  '.join(filter(None, remarks))}")
     if not text:
         raise BankriskError(f"{bank} has no figures" + (f" as early as {day}" if day else ""))
+    if numbers:
+        text += ["", "Cautions", *(f"  {number}. {printable(caution)}" for caution, number in numbers.items())]
     if scores := latest_row(results, "scorecard", bank, day):
         text += ["", f"Flags for {scores['report_date']}: {scores['flags'] or 'none'}"]
     issues = results.rows(
@@ -50,4 +57,4 @@ def profile(results: Results, bank: Bank, day: date | None) -> str:
     )
     if issues:
         text += ["", "Data issues", *(f"  {printable(issue['message'])}" for issue in issues)]
-    return "\n".join([FICTIONAL_WARNING] * results.info["fictional"] + [str(bank), "", *text])
+    return "\n".join([*results.notices, str(bank), "", *text])

@@ -15,6 +15,8 @@ from bankrisk_dagster.models.options import LrmesOptions, NotEstimable
 from bankrisk_dagster.models.returns import DateLike, Returns, daily_returns, dated_prices, require_trading
 from bankrisk_dagster.models.simulation import match_days, simulate_loss
 
+_MONTH = 21  # trading days
+
 
 @dataclass(frozen=True)
 class LrmesEstimate:
@@ -37,6 +39,10 @@ class LrmesEstimate:
     share_capped: float | None = None
     crisis_paths: int | None = None
     crisis_probability: float | None = None
+    recent_beta: float | None = None
+    """The median beta of the last month. A `beta` far from it rests on a few days' returns."""
+    recent_stale_share: float | None = None
+    """The share of the last year's returns that are zero."""
 
 
 def estimate_lrmes(
@@ -121,6 +127,8 @@ class Market:
         firm_sigma, market_sigma = math.sqrt(firm.variance[-1]), math.sqrt(market.variance[market_day])
         rho = float(dcc.correlation[-1])
         beta = rho * firm_sigma / market_sigma
+        recent_variance_ratios = firm.variance[own_days[-_MONTH:]] / market.variance[partners[-_MONTH:]]
+        recent_betas = dcc.correlation[-_MONTH:] * np.sqrt(recent_variance_ratios)
         mes = firm_sigma * self._tail_loss(market_sigma, rho, market_shocks, dcc.own_shocks)
         simulated: dict[str, Any] = {}
         if self.crises.probability is not None:
@@ -151,6 +159,8 @@ class Market:
             shared_observations=len(partners),
             stale_share=int(np.count_nonzero(returns.values == 0)) / len(returns),
             fit=GjrDccFit(firm, market, dcc),
+            recent_beta=float(np.median(recent_betas)),
+            recent_stale_share=float(np.mean(returns.values[-options.days_per_year :] == 0)),
             **simulated,
         )
 

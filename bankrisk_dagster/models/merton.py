@@ -29,19 +29,27 @@ class MertonEstimate:
 
 
 def estimate_merton(
-    prices: pd.Series, market_cap: float, debt: float, rate: float, date: DateLike | None = None, **options: Any
+    prices: pd.Series,
+    market_cap: float,
+    debt: float,
+    rate: float | None = None,
+    date: DateLike | None = None,
+    **options: Any,
 ) -> MertonEstimate:
-    """Find the asset values V and volatility s at which equity is a call on the assets, struck at the debt D.
+    """Find the asset value V and volatility s at which equity E is a call option on the assets, struck at the debt D.
 
-    E = V N(d) - D exp(-rT) N(d - s√T), where d = (ln(V/D) + (r + s²/2) T) / (s√T). Each day's V is solved from that
-    day's E, s is measured from those V, and the two steps repeat until s settles. With drift m, the mean log return
-    of V, the distance to default is (ln(V/D) + (m - s²/2) T) / (s√T), and the default probability N(-distance).
+    E = V N(d) - D N(d - s√T), where d = (ln(V/D) + s²T/2) / (s√T). Each day's V is solved from that day's E, s is
+    measured from those V, and the two steps repeat until s settles. With drift m, the mean log return of V, the
+    distance to default is (ln(V/D) + (m - s²/2) T) / (s√T).
+
+    The default probability, N(-distance), is the model's own and is not calibrated to how often firms fail.
 
     Args:
         prices: split-adjusted prices, indexed by date. They scale `market_cap` back through time.
         market_cap: the value of equity on the last day.
-        debt: in the unit of `market_cap`.
-        rate: the risk-free rate, continuously compounded, as a fraction.
+        debt: book liabilities, in the unit of `market_cap`. They are a present value, so they are not discounted.
+        rate: the risk-free rate r, continuously compounded, as a fraction. It is used only with `discount_debt=True`,
+            which treats the debt as a face value and puts D exp(-rT) for D in the first two equations.
         date: later prices are ignored.
         **options: any field of `MertonOptions`, such as `window=126, min_observations=100`.
 
@@ -49,14 +57,16 @@ def estimate_merton(
         NotEstimable: the history is too short, the price does not move or the iteration does not settle.
 
     Example:
-        >>> estimate_merton(prices["JPM"], market_cap=430_000, debt=2_500_000, rate=0.016)  # doctest: +SKIP
+        >>> estimate_merton(prices["JPM"], market_cap=430_000, debt=2_500_000)  # doctest: +SKIP
     """
     chosen = MertonOptions(**options)
-    if not abs(rate) < 1:
+    if rate is None and chosen.discount_debt:
+        raise ValueError("discount_debt needs a rate")
+    if rate is not None and not abs(rate) < 1:
         raise ValueError("rate must be a fraction, such as 0.05 for 5%")
     days, values = dated_prices(prices, date)
     history = daily_returns(days, values, chosen.max_unchanged_days)
-    return merton_on(history, int(days[-1]), market_cap, debt, rate, chosen)
+    return merton_on(history, int(days[-1]), market_cap, debt, rate or 0.0, chosen)
 
 
 def merton_on(
@@ -80,13 +90,14 @@ def merton_on(
         values, spans = _without_thin_trading(values), spans[1:]
 
     horizon, years = options.horizon_years, spans / options.days_per_year
-    strike = debt * math.exp(-rate * horizon)
+    discount_rate = rate if options.discount_debt else 0.0
+    strike = debt * math.exp(-discount_rate * horizon)
     log_assets, volatility, drift, equity_volatility, iterations = iterate(
         values * np.sqrt(spans), years, market_cap / strike, horizon, options.tolerance, options.max_iterations
     )
     if not iterations:
         raise NotEstimable("the iteration did not converge")
-    distance = (log_assets + (drift - rate - volatility**2 / 2) * horizon) / (volatility * math.sqrt(horizon))
+    distance = (log_assets + (drift - discount_rate - volatility**2 / 2) * horizon) / (volatility * math.sqrt(horizon))
     return MertonEstimate(
         asset_value=strike * math.exp(log_assets),
         asset_volatility=volatility,
@@ -116,7 +127,7 @@ def _normal_cdf(x: float) -> float:
 
 @kernel
 def _log_assets(equity: float, sigma: float, guess: float) -> float:
-    """Solve equity = call(exp(x)) for x, in units of the discounted debt.
+    """Solve equity = call(exp(x)) for x, in units of the strike.
 
     The log of the call is concave in x, so Newton's method on it cannot cycle, however deep the distress.
     """
@@ -155,7 +166,7 @@ def iterate(
 ) -> tuple[float, float, float, float, int]:
     """The last log asset value, asset volatility, drift, equity volatility and iterations, which are 0 on failure.
 
-    Equity and assets are in units of the discounted debt, so the unit of money cannot matter.
+    Equity and assets are in units of the strike, so the unit of money cannot matter.
     """
     days = len(returns) + 1
     log_equity, equity, assets = np.zeros(days), np.zeros(days), np.zeros(days)

@@ -64,6 +64,9 @@ class MertonOptions(_WindowOptions):
     """Fewest daily returns that give an estimate."""
     horizon_years: float = Field(default=1.0, gt=0, le=30)
     """Years until the debt falls due."""
+    discount_debt: bool = False
+    """Discount the debt at the risk-free rate, as textbooks do for a bond's face value. Book liabilities are already a
+    present value, so this understates a bank's distance to default by rate / asset volatility."""
     thin_share: float = Field(default=0.10, ge=0, le=1)
     """Returns are corrected for thin trading when the price is unchanged on more than this share of days."""
     tolerance: float = Field(default=1e-7, ge=1e-12, le=1e-2)

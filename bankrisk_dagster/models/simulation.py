@@ -30,7 +30,8 @@ def simulate_loss(
     constant = (1 - dcc.a - dcc.b) * dcc.target
     model = np.array([firm.omega, firm.alpha, firm.alpha + firm.gamma, firm.beta, dcc.a, dcc.b, *constant], np.float32)
     opening = np.array([firm.next_variance, *dcc.next_q], np.float32)
-    shocks, sums = own_shocks.astype(np.float32), np.zeros(6)
+    # Their mean is how far the stock beat the market in the past, which says nothing of the next crash.
+    shocks, sums = (own_shocks - own_shocks.mean()).astype(np.float32), np.zeros(6)
     for number in range(options.max_paths // BATCH):
         batch = crises.batch(number)
         log_returns = firm_log_returns(batch.ranks, batch.shocks, shocks, model, opening)

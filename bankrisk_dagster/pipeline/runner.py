@@ -12,6 +12,7 @@ import duckdb
 from bankrisk_dagster import __version__, catalog
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.locations import Locations
+from bankrisk_dagster.pipeline.cautions import fill_cautions
 from bankrisk_dagster.pipeline.checks import Check, checks_of
 from bankrisk_dagster.pipeline.fingerprints import digest, file_digest
 from bankrisk_dagster.pipeline.steps import Run, Step, setting_value
@@ -129,7 +130,10 @@ class Pipeline:
         results = step.build(run, self.settings)
         with self.warehouse.transaction():
             for table in step.outputs:
-                self.warehouse.write(catalog.tables()[table], results[table])
+                rules = [rule for rule in step.cautions if rule.table == table]
+                self.warehouse.write(catalog.tables()[table], results[table], keep_cautions=not rules)
+                if rules:
+                    fill_cautions(self.warehouse, catalog.tables()[table], rules, self.settings)
             for check in checks:
                 record.offending_rows[check.id] = self._check(check, run)
             self.warehouse.record(step.name, record, run.issues)

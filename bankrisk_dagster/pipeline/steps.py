@@ -38,6 +38,16 @@ class Run:
 
 
 @dataclass(frozen=True)
+class CautionRule:
+    """A query that finds the doubtful rows of a table. See `pipeline.cautions`."""
+
+    table: str
+    name: str
+    description: str
+    sql: str
+
+
+@dataclass(frozen=True)
 class Step:
     name: str
     outputs: tuple[str, ...]
@@ -49,6 +59,7 @@ class Step:
     reads: tuple[str, ...] = ()
     always: bool = False
     sql: str = ""
+    cautions: tuple[CautionRule, ...] = ()
 
 
 def setting_value(settings: Settings, dotted: str) -> Any:

@@ -18,7 +18,7 @@ from bankrisk_dagster.settings.operations import ComputeSettings, OperationSetti
 from bankrisk_dagster.settings.shortfall import CashSettings, SriskCSettings, SriskSettings
 from bankrisk_dagster.settings.studies import ScorecardSettings, StudySettings
 
-__all__ = ["Settings", "load_settings", "parse_settings"]
+__all__ = ["Settings", "load_settings", "overridden", "parse_settings"]
 
 
 class Settings(Section):
@@ -62,3 +62,16 @@ def load_settings(path: Path | None) -> Settings:
     except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
         raise InputError(path, f"not valid TOML in UTF-8: {error}") from None
     return parse_settings(values, path)
+
+
+def overridden(section: Section, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """The section's values with `overrides` laid over them, at any depth. A setting that is not named keeps its value.
+
+    A setting that is itself a table, such as `inflation.scenarios`, is replaced whole, so an entry can be removed.
+    """
+    values = section.model_dump()
+    for name, value in overrides.items():
+        current = getattr(section, name, None)
+        is_subsection = isinstance(current, Section) and isinstance(value, Mapping)
+        values[name] = overridden(current, value) if is_subsection else value  # type: ignore[arg-type]
+    return values

@@ -38,6 +38,8 @@ class CsiSettings(Section):
     """The quarter whose conditions the others are set against; the latest when unset."""
     bad_loans: Literal["nonperforming", "nonaccrual"] = "nonperforming"
     """Numerator of a bank's creditworthiness. The system's is always nonperforming loans."""
+    guaranteed_loans: Literal["exclude", "include"] = "exclude"
+    """Whether a bank's bad loans include the part that the US government guarantees. The system's always do."""
     red_below: float = Field(default=1.2, gt=0)
     """CSI below this is red."""
     orange_below: float = Field(default=2.0, gt=0)

@@ -46,8 +46,8 @@ class MertonSettings(Section, MertonOptions):
     """The Merton model."""
 
     rate_maturity_years: float = Field(default=1.0, gt=0, le=30)
-    """Maturity of the Treasury yield that serves as the risk-free rate."""
+    """Maturity of the Treasury yield that serves as the risk-free rate. Only `discount_debt` uses that rate."""
     max_rate_age_days: int = Field(default=45, ge=0, le=3660)
     """A Treasury quote older than this many calendar days is not used."""
     fallback_rate: float | None = Field(default=None, gt=-0.1, lt=0.5)
-    """Continuously compounded rate, as a fraction, for dates with no Treasury quote. Unset, they get no estimate."""
+    """Continuously compounded rate, as a fraction, for dates with no Treasury quote."""

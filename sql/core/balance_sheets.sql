@@ -21,6 +21,13 @@ WITH lines AS (
         max(value) FILTER (WHERE concept = 'noninterest_income_ytd') AS noninterest_income_ytd,
         max(value) FILTER (WHERE concept = 'interest_income_ytd') AS interest_income_ytd,
         max(value) FILTER (WHERE concept = 'tier_code') AS tier_code,
+        max(value) FILTER (WHERE concept = 'foreign_deposits') AS foreign_deposits,
+        max(value) FILTER (WHERE concept = 'common_stock') AS common_stock,
+        max(value) FILTER (WHERE concept = 'other_equity') AS other_equity,
+        max(value) FILTER (WHERE concept = 'guaranteed_past_due') AS guaranteed_past_due_loans,
+        max(value) FILTER (WHERE concept = 'guaranteed_nonaccrual') AS guaranteed_nonaccrual_loans,
+        max(value) FILTER (WHERE concept = 'aoci_opt_out') AS aoci_opt_out,
+        max(value) FILTER (WHERE concept = 'afs_fair_value') - max(value) FILTER (WHERE concept = 'afs_cost') AS afs_gain,
         coalesce(
             max(value) FILTER (WHERE concept = 'past_due_loans'),
             max(value) FILTER (WHERE concept = 'past_due_real_estate')
@@ -44,6 +51,12 @@ filings AS (
         CASE filers.form WHEN 'y9c' THEN 'y9c' ELSE 'call_bank' END AS basis,
         filers.rssd_id, filers.report_date, filers.name,
         filers.form = 'call' OR (lines.tier_code IS DISTINCT FROM 2 AND parent.rssd_id IS NULL) AS is_top_tier,
+        -- Basel III brought gains on AFS securities into capital by a fifth each year from 2014, unless a bank opts
+        -- out. In 2014 only the banks that could not opt out were asked.
+        CASE
+            WHEN lines.aoci_opt_out = 0 THEN lines.afs_gain * least((year(filers.report_date) - 2013) / 5, 1)
+            WHEN lines.aoci_opt_out = 1 OR year(filers.report_date) < 2015 THEN 0
+        END AS afs_gain_in_tier1,
         CASE
             WHEN lines.total_assets IS NULL OR lines.total_assets <= 0 THEN 'no total assets'
             WHEN abs(lines.total_assets - lines.total_liabilities - lines.equity - coalesce(lines.minority_interest, 0))
@@ -60,10 +73,11 @@ filings AS (
         AND parent.rssd_id = nullif(filers.holder_rssd_id, filers.rssd_id)
 ),
 entities AS (
-    SELECT basis, rssd_id, report_date, name, 1 AS member_banks, is_top_tier, status FROM filings
+    SELECT basis, rssd_id, report_date, name, 1 AS member_banks, is_top_tier, afs_gain_in_tier1, status FROM filings
     UNION ALL
     SELECT
         'call_group', holders.group_rssd_id, holders.report_date, min(holders.group_name), count(*), true,
+        complete_sum(filings.afs_gain_in_tier1::DECIMAL(18, 6)),
         CASE
             WHEN bool_and(filings.status = 'ok') THEN 'ok'
             ELSE 'member bank: ' || min(filings.status) FILTER (WHERE filings.status <> 'ok')
@@ -101,6 +115,12 @@ SELECT
     lines.nonaccrual_loans,
     lines.unrealized_securities_gain,
     lines.past_due_loans + lines.nonaccrual_loans AS nonperforming_loans,
+    lines.guaranteed_past_due_loans,
+    lines.guaranteed_nonaccrual_loans,
+    lines.foreign_deposits,
+    lines.common_stock,
+    lines.other_equity,
+    entities.afs_gain_in_tier1,
     entities.member_banks,
     entities.is_top_tier,
     entities.status

@@ -6,7 +6,7 @@ WITH quarters AS (
     FROM credit_line_drawdowns AS lines
     JOIN balance_sheets AS opening
         ON opening.basis = lines.basis AND opening.rssd_id = lines.rssd_id
-        AND opening.report_date = last_day(lines.report_date - INTERVAL 3 MONTH)
+        AND opening.report_date = quarter_before(lines.report_date)
     WHERE lines.basis <> 'call_group' AND lines.gross_drawdown IS NOT NULL AND opening.is_top_tier
     GROUP BY lines.basis, lines.report_date, opening.report_date
     QUALIFY row_number() OVER (PARTITION BY lines.report_date ORDER BY count(*) DESC, lines.basis) = 1

@@ -2,7 +2,15 @@ WITH sheets AS (
     SELECT
         sheet.basis, sheet.rssd_id, sheet.report_date, sheet.equity, sheet.total_assets, sheet.gross_loans,
         holders.group_rssd_id,
-        CASE $csi__bad_loans WHEN 'nonaccrual' THEN sheet.nonaccrual_loans ELSE sheet.nonperforming_loans END AS bad_loans,
+        CASE $csi__bad_loans WHEN 'nonaccrual' THEN sheet.nonaccrual_loans ELSE sheet.nonperforming_loans END AS reported_bad_loans,
+        sheet.guaranteed_nonaccrual_loans + CASE $csi__bad_loans WHEN 'nonaccrual' THEN 0 ELSE sheet.guaranteed_past_due_loans END
+            AS guaranteed_bad_loans,
+        -- Filings are in whole thousands, and rounding must not leave a sliver of bad loans, or less than none.
+        CASE
+            WHEN $csi__guaranteed_loans = 'include' OR coalesce(guaranteed_bad_loans, 0) = 0 THEN reported_bad_loans
+            WHEN reported_bad_loans - guaranteed_bad_loans BETWEEN -0.0025 AND 0.0005 THEN 0
+            ELSE reported_bad_loans - guaranteed_bad_loans
+        END AS bad_loans,
         CASE
             WHEN sheet.status <> 'ok' THEN sheet.status
             WHEN sheet.equity IS NULL THEN 'equity not reported'
@@ -41,7 +49,7 @@ market_reference AS (
 factors AS (
     SELECT
         sheets.basis, sheets.rssd_id, sheets.report_date, sheets.status, sheets.equity, sheets.total_assets,
-        sheets.gross_loans, sheets.bad_loans,
+        sheets.gross_loans, sheets.bad_loans, sheets.guaranteed_bad_loans,
         CASE WHEN sheets.status IN ('ok', 'no bad loans') THEN sheets.equity / sheets.total_assets END AS leverage,
         CASE WHEN sheets.status IN ('ok', 'no bad loans') THEN sheets.bad_loans / nullif(sheets.gross_loans, 0) END
             AS creditworthiness,
@@ -76,5 +84,6 @@ SELECT
     coalesce(csi_zone(csi, $csi__red_below, $csi__orange_below), zone_without_csi) AS zone,
     distressed_csi,
     coalesce(csi_zone(distressed_csi, $csi__red_below, $csi__orange_below), zone_without_csi) AS distressed_zone,
-    reference_conditions, reference_date, conditions_source, ticker, equity, total_assets, bad_loans, gross_loans, status
+    reference_conditions, reference_date, conditions_source, ticker, equity, total_assets, bad_loans, gross_loans, status,
+    guaranteed_bad_loans
 FROM scored

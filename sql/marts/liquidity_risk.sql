@@ -13,6 +13,7 @@ WITH parts AS (
         + max(value) FILTER (WHERE concept = 'afs_fair_value')
         - max(value) FILTER (WHERE concept = 'mortgage_backed')
         - max(value) FILTER (WHERE concept = 'asset_backed') AS liquid_assets,
+        max(value) FILTER (WHERE concept = 'time_deposits_100k_to_250k') AS time_deposits_100k_to_250k,
         bool_or(concept = 'unused_underwriting') AS includes_underwriting
     FROM concept_values
     GROUP BY basis, rssd_id, report_date
@@ -21,6 +22,7 @@ judged AS (
     SELECT
         sheet.basis, sheet.rssd_id, sheet.report_date, sheet.total_assets,
         parts.unused_commitments, parts.wholesale_funding, parts.liquid_assets, parts.includes_underwriting,
+        CASE WHEN year(sheet.report_date) < 2017 THEN 0 ELSE parts.time_deposits_100k_to_250k END AS no_longer_large,
         CASE
             WHEN sheet.status <> 'ok' THEN sheet.status
             WHEN parts.unused_commitments IS NULL THEN 'unused commitments not reported'
@@ -38,6 +40,7 @@ SELECT
     basis, rssd_id, report_date, unused_commitments, wholesale_funding, liquid_assets, total_assets,
     CASE WHEN status = 'ok' THEN (unused_commitments + wholesale_funding - liquid_assets) / total_assets END
         AS liquidity_risk,
+    liquidity_risk + no_longer_large / total_assets AS liquidity_risk_100k,
     includes_underwriting,
     status
 FROM judged

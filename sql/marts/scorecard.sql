@@ -1,7 +1,9 @@
 WITH filings AS (
     SELECT
-        basis, rssd_id, report_date, name, total_assets, status, unrealized_securities_gain, uninsured_deposits, deposits,
-        tier1_capital, report_date + $filings__known_after_days::INT AS known_on,
+        basis, rssd_id, report_date, name, total_assets, status, deposits, tier1_capital,
+        unrealized_securities_gain - coalesce(afs_gain_in_tier1, 0) AS gain_outside_tier1,
+        uninsured_deposits + coalesce(foreign_deposits, 0) AS runnable_deposits,
+        report_date + $filings__known_after_days::INT AS known_on,
         len(list_filter($scorecard__size_breaks::DOUBLE[], lambda size: size <= total_assets)) AS size_rank
     FROM balance_sheets
 ),
@@ -48,11 +50,13 @@ measures AS (
         csi_value(csi.leverage, csi.creditworthiness * $csi__creditworthiness_factor, 1 / $csi__conditions_factor)
             AS distressed_csi,
         CASE WHEN csi.status = 'no bad loans' THEN csi.zone END AS zone_without_csi,
-        CASE WHEN sound.tier1_capital > 0 THEN sound.unrealized_securities_gain / sound.tier1_capital END
+        CASE WHEN sound.tier1_capital > 0 THEN sound.gain_outside_tier1 / sound.tier1_capital END
             AS unrealized_gain_to_tier1,
         liquidity.liquidity_risk,
         drawdowns.gross_drawdown,
-        banks.uninsured_deposits / nullif(banks.deposits, 0) AS uninsured_share,
+        -- A few banks estimate more uninsured deposits than they have deposits.
+        CASE WHEN banks.runnable_deposits > banks.deposits THEN banks.deposits ELSE banks.runnable_deposits END
+            / nullif(banks.deposits, 0) AS uninsured_share,
         inflation.delta_v_to_tier1,
         gap.maturity_gap,
         market.asset_volatility, market.distance_to_default, market.lrmes,
@@ -70,10 +74,12 @@ measures AS (
         ON liquidity.basis = filings.basis AND liquidity.rssd_id = filings.rssd_id AND liquidity.report_date = filings.report_date
     LEFT JOIN credit_line_drawdowns AS drawdowns
         ON drawdowns.basis = filings.basis AND drawdowns.rssd_id = filings.rssd_id AND drawdowns.report_date = filings.report_date
-    -- The Y-9C has neither maturities nor uninsured deposits, so a holder takes them from its banks.
+    -- The Y-9C has neither maturities nor uninsured deposits, so a holder takes them from its banks,
+    -- provided that those are most of the firm.
     LEFT JOIN filings AS banks
         ON banks.basis = replace(filings.basis, 'y9c', 'call_group') AND banks.rssd_id = filings.rssd_id
         AND banks.report_date = filings.report_date AND banks.status = 'ok'
+        AND banks.total_assets >= filings.total_assets / 2
     LEFT JOIN inflation_losses AS inflation
         ON inflation.basis = banks.basis AND inflation.rssd_id = banks.rssd_id AND inflation.report_date = banks.report_date
     LEFT JOIN maturity_gap AS gap

@@ -1,6 +1,6 @@
 """The one resource: an open pipeline, whose settings the Launchpad can override."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from types import NoneType, UnionType
@@ -14,7 +14,7 @@ from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.pipeline.opening import open_pipeline
 from bankrisk_dagster.pipeline.runner import Pipeline
-from bankrisk_dagster.settings import Settings, load_settings, parse_settings
+from bankrisk_dagster.settings import Settings, load_settings, overridden, parse_settings
 
 RESOURCE = "bankrisk"
 
@@ -24,7 +24,7 @@ def pipeline_resource(locations: Locations) -> dg.ResourceDefinition:
     def pipeline(context: dg.InitResourceContext) -> Iterator[Pipeline]:
         with as_failure():
             # Read for each run, so that an edit reaches the next scheduled run without a restart.
-            values = _merged(load_settings(locations.config).model_dump(), context.resource_config or {})
+            values = overridden(load_settings(locations.config), context.resource_config or {})
             with open_pipeline(all_steps(), locations, parse_settings(values, "run config"), wait=True) as opened:
                 if context.log:
                     opened.progress = context.log.info
@@ -45,10 +45,6 @@ def as_failure() -> Iterator[None]:
         yield
     except BankriskError as error:
         raise dg.Failure(str(error), allow_retries=False) from None
-
-
-def _merged(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    return {section: {**values, **overrides.get(section, {})} for section, values in base.items()}
 
 
 def _schema(model: type[BaseModel]) -> dict[str, dg.Field]:

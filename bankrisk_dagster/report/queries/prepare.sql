@@ -27,15 +27,15 @@ SELECT
     ticker, date, peer_group,
     inputs.debt, inputs.debt_date, inputs.debt_source, inputs.market_cap, inputs.market_cap_source,
     srisk.srisk, srisk.k, firm.k IS NOT NULL AS has_own_k, srisk.lrmes, srisk.stressed_market_leverage,
-    srisk.status AS srisk_status,
+    srisk.status AS srisk_status, srisk.caution AS srisk_caution,
     moves.srisk_change, moves.previous_date, moves.debt_effect, moves.equity_effect, moves.risk_effect,
     low.srisk_c AS srisk_c_low, high.srisk_c, high.drawdown_addon, high.repricing_addon, high.drawdown_rate, high.gamma,
-    high.unused_ci_commitments, high.liquidity_risk, high.report_date, high.status AS srisk_c_status,
+    high.unused_ci_commitments, high.liquidity_risk, high.report_date, high.status AS srisk_c_status, high.caution AS srisk_c_caution,
     fit.beta, fit.lrmes_beta, fit.lrmes_simulated, fit.lrmes_mes, fit.mes, fit.correlation, fit.firm_volatility,
-    fit.market_volatility, fit.status AS lrmes_status,
+    fit.market_volatility, fit.status AS lrmes_status, fit.caution AS lrmes_caution,
     merton.asset_volatility, merton.asset_value, merton.distance_to_default, merton.asset_drift, merton.rate,
-    merton.equity_volatility, merton.status AS merton_volatility_status,
-    cash.cash_to_equity, cash.q, cash.status AS cash_requirement_status
+    merton.equity_volatility, merton.status AS merton_volatility_status, merton.caution AS merton_volatility_caution,
+    cash.cash_to_equity, cash.q, cash.status AS cash_requirement_status, cash.caution AS cash_requirement_caution
 FROM firm_dates AS firm
 JOIN shown_dates USING (date)
 LEFT JOIN market_peer_groups USING (ticker)
@@ -52,20 +52,20 @@ CREATE TEMP TABLE all_filings AS
 SELECT
     rssd_id, basis, report_date AS date, 'filers with assets ' || card.size_class AS peer_group, sheet.is_top_tier,
     sheet.total_assets, sheet.equity, sheet.tier1_capital, sheet.gross_loans, sheet.unrealized_securities_gain,
-    sheet.status AS balance_sheets_status,
+    sheet.status AS balance_sheets_status, sheet.caution AS balance_sheets_caution,
     card.unrealized_gain_to_tier1, card.tier1_to_assets, card.flags, card.flags_raised, card.market_date,
-    sheet.uninsured_deposits, sheet.deposits,
+    sheet.uninsured_deposits, sheet.foreign_deposits, sheet.deposits, sheet.afs_gain_in_tier1,
     -- A holder's figure on the scorecard is that of its banks, which have their own row here.
     CASE WHEN basis <> 'y9c' THEN card.uninsured_share END AS uninsured_share,
-    liquidity.liquidity_risk, liquidity.unused_commitments, liquidity.wholesale_funding, liquidity.liquid_assets,
-    liquidity.status AS liquidity_risk_status,
-    drawn.gross_drawdown, drawn.net_drawdown, drawn.status AS credit_line_drawdowns_status,
-    csi.csi, csi.zone, csi.distressed_csi, csi.distressed_zone, csi.leverage, csi.creditworthiness, csi.bad_loans,
-    csi.conditions, csi.reference_conditions, csi.conditions_source, csi.status AS csi_status,
+    liquidity.liquidity_risk, liquidity.liquidity_risk_100k, liquidity.unused_commitments, liquidity.wholesale_funding, liquidity.liquid_assets,
+    liquidity.status AS liquidity_risk_status, liquidity.caution AS liquidity_risk_caution,
+    drawn.gross_drawdown, drawn.net_drawdown, drawn.status AS credit_line_drawdowns_status, drawn.caution AS credit_line_drawdowns_caution,
+    csi.csi, csi.zone, csi.distressed_csi, csi.distressed_zone, csi.leverage, csi.creditworthiness, csi.bad_loans, csi.guaranteed_bad_loans,
+    csi.conditions, csi.reference_conditions, csi.conditions_source, csi.status AS csi_status, csi.caution AS csi_caution,
     losses.delta_v_to_tier1, losses.delta_v, losses.securities_delta_v, losses.passthroughs_delta_v,
     losses.other_mbs_delta_v, losses.mortgages_delta_v, losses.loans_delta_v, losses.time_deposits_delta_v,
-    losses.borrowings_delta_v, losses.deposits_delta_v, losses.status AS inflation_losses_status,
-    gap.maturity_gap, gap.asset_maturity, gap.liability_maturity, gap.status AS maturity_gap_status
+    losses.borrowings_delta_v, losses.deposits_delta_v, losses.status AS inflation_losses_status, losses.caution AS inflation_losses_caution,
+    gap.maturity_gap, gap.asset_maturity, gap.liability_maturity, gap.status AS maturity_gap_status, gap.caution AS maturity_gap_caution
 FROM balance_sheets AS sheet
 LEFT JOIN scorecard AS card USING (basis, rssd_id, report_date)
 LEFT JOIN liquidity_risk AS liquidity USING (basis, rssd_id, report_date)

@@ -61,6 +61,15 @@ function alerts(standings) {
   ]);
 }
 
+// Each caution on the latest figures once, with the measures that it bears on.
+function cautions(standings) {
+  const found = standings.flatMap(({ measure, latest }) =>
+    (cautionIn(latest, measure)?.split("; ") ?? []).map((text) => ({ text, label: measure.label })),
+  );
+  const withText = indexBy(found, ({ text }) => text);
+  return distinct(found, "text").map((text) => finding("notice", text, distinct(withText(text), "label").join("; ")));
+}
+
 function findings(standings) {
   const found = alerts(standings);
   const known = standings.filter(({ value }) => value != null).length;
@@ -172,6 +181,9 @@ function showBank(id) {
     .map((measure) => standingOf(bank, measure));
   const issues = issuesAbout(bank);
   fill(byId("bank-findings"), findings(standings));
+  const doubts = cautions(standings);
+  fill(document.querySelector("#bank-cautions ul"), doubts);
+  byId("bank-cautions").hidden = doubts.length === 0;
   fill(byId("bank-summary"), summaryTable(standings));
   fill(document.querySelector("#bank-issues ul"), issues);
   byId("bank-issues").hidden = issues.length === 0;

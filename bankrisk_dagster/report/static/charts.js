@@ -13,6 +13,19 @@ const COLORS = {
 const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const tooltip = (...lines) => present(lines).map(literal).join("<br>");
 
+// A caution as short lines, since a tooltip does not wrap.
+const cautionLines = (caution) => caution && `Caution: ${caution}`.match(/\S.{0,55}(?=\s|$)|\S+/g);
+
+// Rings around the points that carry a caution.
+const cautionMarks = (rows, valueOf) => ({
+  name: "Caution",
+  mode: "markers",
+  x: rows.map((row) => row.date),
+  y: rows.map(valueOf),
+  marker: { symbol: "circle-open", size: 9, color: ZONES.orange.color },
+  hoverinfo: "skip",
+});
+
 function drawChart(node, traces, { xaxis, yaxis, ...layout } = {}) {
   const axis = { gridcolor: COLORS.grid, zerolinecolor: "#9aa4af", automargin: true, fixedrange: true };
   Plotly.react(

@@ -17,6 +17,8 @@ const fill = (node, ...children) => node.replaceChildren(...present(children));
 const small = (...children) => element("small", {}, ...children);
 const missing = (reason) => element("span", { class: "missing" }, `missing: ${reason}`);
 const olderTag = () => element("span", { class: "tag" }, "older");
+const cautionTag = (caution) =>
+  caution && element("span", { class: "tag caution", title: capitalized(caution) }, "caution");
 const zoneBadge = (zone) => element("span", { class: `zone ${zone}` }, zoneText(zone));
 const bankAddress = (bank) => `#bank/${encodeURIComponent(bank.id)}`;
 const bankLink = (bank) => element("a", { href: bankAddress(bank) }, bank.name);

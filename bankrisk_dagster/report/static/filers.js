@@ -3,8 +3,14 @@
 function filerColumns(basis) {
   const measured = (name, unit, label) => {
     const measure = measures.find((other) => other.name === name);
-    const options = { unit, lowFirst: measure.worse === "low", reason: (row) => reasonIn(row, measure) };
-    return numberColumn(label ?? measure.label, name, (value) => inUnit(value, measure.unit), options);
+    return {
+      label: label ?? measure.label,
+      unit,
+      lowFirst: measure.worse === "low",
+      value: (row) => row[name],
+      format: (value, row) => [inUnit(value, measure.unit), cautionTag(cautionIn(row, measure))],
+      reason: (row) => reasonIn(row, measure),
+    };
   };
   const zone = (label, name) => ({
     label,

@@ -45,6 +45,9 @@ const quarter = (date) => `${date.slice(0, 4)} Q${Math.ceil(date.slice(5, 7) / 3
 const zoneText = (zone) => `${ZONES[zone].mark} ${ZONES[zone].word}`;
 const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
 
+// Why a row's figure may mislead, if it may.
+const cautionIn = (row, { name, table }) => (row?.[name] == null ? null : row[`${table}_caution`]);
+
 // Why a row lacks a figure. Its table's status may be `ok` even so, as a sound filing can leave out a line.
 function reasonIn(row, { table, absent }) {
   const status = row[`${table}_status`];

@@ -16,7 +16,12 @@ function drawHistory(node, standing, years) {
   const pick = (name) => (row) => (row[name] == null ? null : row[name] / (inBillions ? 1000 : 1));
   const line = (source, column, name, options) => {
     const hover = (row) =>
-      tooltip(`${when(row.date)}: ${inUnit(row[column], measure.unit)}`, name, row.peers && counted(row.peers, "peer"));
+      tooltip(
+        `${when(row.date)}: ${inUnit(row[column], measure.unit)}`,
+        name,
+        row.peers && counted(row.peers, "peer"),
+        cautionLines(cautionIn(row, measure)),
+      );
     return lineTrace(source, pick(column), {
       name,
       step,
@@ -26,6 +31,7 @@ function drawHistory(node, standing, years) {
       ...options,
     });
   };
+  const doubtful = rows.filter((row) => cautionIn(row, measure));
   const extras = [{ color: COLORS.second, dash: "dot" }, { color: COLORS.third }];
   const traces = [
     bandTrace(peers, pick("p25"), pick("p75"), { step, legendgroup: "peers", showlegend: false }),
@@ -45,6 +51,7 @@ function drawHistory(node, standing, years) {
       width: 2.2,
       legendrank: 1,
     }),
+    ...(doubtful.length ? [cautionMarks(doubtful, pick(measure.name))] : []),
   ];
   const values = traces.flatMap((trace) => trace.y).filter((value) => value != null);
   const isLog = measure.name === "csi" && values.every((value) => value > 0);

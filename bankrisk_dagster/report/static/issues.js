@@ -1,6 +1,33 @@
 // Data issues, and changes since the run before.
 
+const COMPARISONS = {
+  call_against_fdic: "Call Reports against the FDIC",
+  banks_against_holder: "Banks against their holder",
+  model_against_reported: "Model against banks' reports",
+};
+
+function showReconciliation() {
+  const columns = [
+    textColumn("Comparison", "comparison", { format: (name) => COMPARISONS[name] ?? spaced(name) }),
+    textColumn("Figure", "quantity", { format: spaced }),
+    textColumn("Quarter", "report_date", { format: quarter, class: "unbroken" }),
+    numberColumn("Banks", "banks", fixed),
+    {
+      label: "Agreeing",
+      lowFirst: true,
+      value: (row) => row.share_agreeing,
+      format: (share, row) => (row.agrees ? percent(share) : element("span", { class: "flagged" }, `▲ ${percent(share)}`)),
+    },
+    numberColumn("Missing", "banks_missing", fixed),
+    numberColumn("Gap in the total", "total_gap", percent),
+  ];
+  showFigure("reconciliation", frames.reconciliation, null, (node) =>
+    sortableTable(node, {}, 10)(columns, frames.reconciliation),
+  );
+}
+
 function startIssues() {
+  showReconciliation();
   const [severityBox, searchBox] = [byId("issues-severity"), byId("issues-search")];
   const [issueTable, changeTable] = ["#issues-table", "#changes"].map((id) =>
     sortableTable(document.querySelector(`${id} .body`)),

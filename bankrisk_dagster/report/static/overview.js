@@ -8,7 +8,7 @@ const filerNoun = (row) => (row.basis === "y9c" ? "holding companies" : "banking
 
 function headline(title, row, describe) {
   const [value, detail, date] = row ? describe(row) : [missing("no data"), "See Data issues for the input it needs."];
-  const asOf = date && small(`As of ${date}`, isOld(row.date) && olderTag());
+  const asOf = date && small(`As of ${date}`, isOld(row.date) && olderTag(), cautionTag(row.caution));
   const parts = [element("h2", {}, title), element("strong", {}, value), element("p", {}, detail), asOf];
   return element("div", { class: "panel" }, parts);
 }
@@ -59,7 +59,10 @@ function drawSystemSrisk(node, rows) {
       `SRISK ${money(row.srisk)}`,
       hasAddons(row) && row.srisk_c_low != null && `SRISK^C ${money(row.srisk_c_low)} to ${money(row.srisk_c_high)}`,
       `${row.firms_short} of ${counted(row.firms, "firm")} short`,
-      row.joined + row.dropped > 0 && `Coverage: ${row.joined} joined, ${row.dropped} dropped out`,
+      row.srisk_same_firms_change != null && `Change over the same firms: ${money(row.srisk_same_firms_change)}`,
+      row.firms_joined + row.firms_dropped > 0 &&
+        `Coverage: ${row.firms_joined} joined, ${row.firms_dropped} dropped out`,
+      cautionLines(row.caution),
     );
   const line = (valueOf, options) => lineTrace(rows, valueOf, { step: MARKET_STEP, hover, ...options });
   const contingent = (name) => (row) => (hasAddons(row) && row[name] != null ? row[name] / 1000 : null);
@@ -89,8 +92,8 @@ function drawSystemSrisk(node, rows) {
       fixedrange: true,
       zeroline: false,
     },
-    shapes: rows
-      .filter((row) => row.starts_stretch)
+    shapes: frames.coverage_breaks
+      .filter((row) => row.date >= rows[0].date)
       .map((row) => ({ ...rule, x0: shifted(row.date, -15), x1: shifted(row.date, -15) })),
   });
 }
@@ -98,8 +101,8 @@ function drawSystemSrisk(node, rows) {
 function coverageChange(row) {
   const moved = (count, verb, largest) => count > 0 && `${counted(count, "firm")} ${verb} (largest: ${largest})`;
   const moves = [
-    moved(row.joined, "joined", row.largest_joined),
-    moved(row.dropped, "dropped out", row.largest_dropped),
+    moved(row.firms_joined, "joined", row.largest_joined),
+    moved(row.firms_dropped, "dropped out", row.largest_dropped),
   ];
   return element("li", {}, `${row.date}: ${present(moves).join("; ")}, which makes ${row.firms}.`);
 }
@@ -114,7 +117,7 @@ function showSystemSrisk() {
       (row) => `to ${row.date}`,
       (node) => drawSystemSrisk(node, recent()),
     );
-  const changes = all.filter((row) => row.starts_stretch);
+  const changes = frames.coverage_breaks;
   fill(document.querySelector("#coverage ul"), changes.map(coverageChange));
   byId("coverage").hidden = changes.length === 0;
   yearsBox.addEventListener("change", show);
@@ -126,7 +129,7 @@ function drawLargestSrisk(node, rows) {
     element(
       "li",
       {},
-      bankLink(findBank(row.ticker)),
+      element("span", { class: "leader" }, bankLink(findBank(row.ticker)), cautionTag(row.srisk_caution)),
       element("span", {}, element("i", { style: `width: ${(100 * row.srisk) / rows[0].srisk}%` })),
       fixed(row.srisk / 1000, rows[0].srisk < 10_000 ? 3 : 1),
     );
@@ -143,6 +146,7 @@ function drawSystemCsi(node, rows) {
       row.conditions == null
         ? "No market data"
         : `Asset volatility ${percent(row.conditions)}, from ${counted(row.listed_firms, "listed bank")}`,
+      cautionLines(row.caution),
     );
   const marks = Object.entries(ZONES).map(([zone, { word, symbol, color }]) => {
     const inZone = rows.filter((row) => row.zone === zone);

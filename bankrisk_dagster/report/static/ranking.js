@@ -42,6 +42,7 @@ function rankingColumns(choice) {
         stored("Change", "srisk_change", signed, { unit: "on the date before" }),
         stored("SRISK^C", "srisk_c", millions, {
           unit: "high scenario",
+          format: (value, { row }) => [millions(value), row.srisk_c_caution !== row.srisk_caution && cautionTag(row.srisk_c_caution)],
           reason: ({ row }) => row.srisk != null && row.srisk_c_status,
         }),
       ]
@@ -56,6 +57,8 @@ function rankingColumns(choice) {
       value: (firm) => firm.srisk,
       format: (value, firm) => [
         element("data", { value, class: value > 0 ? "short" : null }, millions(value)),
+        cautionTag(firm.row.srisk_caution),
+        choice.method !== STORED.method && !firm.row.srisk_caution && cautionTag(firm.row.lrmes_caution),
         ownK(firm),
       ],
       reason: ({ row }) =>

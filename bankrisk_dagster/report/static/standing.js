@@ -49,10 +49,10 @@ function placeAmong(peers, value, measure) {
   const words = isExtreme
     ? "Riskiest tenth"
     : beyond(risky)
-      ? "Riskiest quarter"
+      ? "Riskiest quartile"
       : beyond(safe)
         ? "Middle half"
-        : "Safest quarter";
+        : "Safest quartile";
   return {
     words,
     isExtreme,
@@ -76,5 +76,5 @@ function placeScale(place) {
 
 function latestFigure({ measure, latest, value, reason }) {
   const zone = measure.name === "csi" && latest?.zone && [" ", zoneBadge(latest.zone)];
-  return present([value == null ? missing(reason) : inUnit(value, measure.unit), zone]);
+  return present([value == null ? missing(reason) : inUnit(value, measure.unit), zone, cautionTag(cautionIn(latest, measure))]);
 }

@@ -1,0 +1,1 @@
+FROM srisk_system WHERE coverage_break ORDER BY date

@@ -1,0 +1,1 @@
+FROM reconciliation ORDER BY agrees, report_date DESC, comparison, quantity

@@ -1,0 +1,13 @@
+-- Caution: Since the date of its share count or balance sheet, the firm has bought another with 5% of its assets or more.
+SELECT
+    firm.ticker, firm.date,
+    format(
+        'it bought {} on {}, which its {} may miss',
+        coalesce(deal.target_name, 'RSSD ' || deal.target_rssd_id), deal.date,
+        CASE WHEN deal.date > firm.shares_date THEN 'market cap and debt' ELSE 'debt' END
+    ) AS caution
+FROM market_inputs AS firm
+JOIN takeovers AS deal
+    ON deal.rssd_id = firm.rssd_id AND deal.date > least(firm.shares_date, firm.debt_date) AND deal.date <= firm.date
+WHERE deal.target_assets >= 0.05 * (firm.debt + coalesce(firm.book_equity, 0))
+QUALIFY row_number() OVER (PARTITION BY firm.ticker, firm.date ORDER BY deal.target_assets DESC, deal.target_rssd_id) = 1
