@@ -1,4 +1,4 @@
-"""Writes tables.md and settings.md from the schema and the settings model: `make docs`."""
+"""Writes tables.md, settings.md and cautions.md from the schema, the settings and the rules: `make docs`."""
 
 import json
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from bankrisk_dagster import catalog
+from bankrisk_dagster.pipeline.cautions import rules_of
 from bankrisk_dagster.settings import Settings
 
 GROUPS = {
@@ -25,7 +26,7 @@ Every table of `bankrisk.duckdb`; each is also the Dagster asset of that name. G
 `bankrisk_dagster/schema/` by `make docs`.
 
 Each column states its unit; a `fraction` of 0.05 is 5%. A figure that cannot be had is NULL, and `status` says
-why. Filter filings on one `basis`, or a bank counts more than once. Key columns are in
+why. A figure that may mislead has a [`caution`](cautions.md). Filter filings on one `basis`, or a bank counts more than once. Key columns are in
 **bold**. The database holds these descriptions too, with each column's sources: see `duckdb_columns()`.
 """
 
@@ -52,6 +53,21 @@ resources:
       srisk:
         k: 0.055
 ```
+"""
+
+CAUTIONS_INTRO = """# Cautions
+
+Generated from the rules by `make docs`.
+
+Every measure's table has a `caution` column. It is NULL, or it says in plain words why the row's figures may mislead.
+Several cautions are joined by `; `. A caution changes no figure, and a row passes its cautions to the rows that are
+built on it. `show`, `explain`, the report and exports all display them.
+
+```sql
+SELECT ticker, srisk FROM srisk WHERE date = '2022-12-30' AND caution IS NULL ORDER BY srisk DESC;
+```
+
+A row without a caution has passed these rules, and no others.
 """
 
 
@@ -103,7 +119,13 @@ def settings_page() -> str:
     return "\n".join(lines)
 
 
-PAGES = {"tables.md": tables_page, "settings.md": settings_page}
+def cautions_page() -> str:
+    lines = [CAUTIONS_INTRO, "| Table | A row has a caution when |", "|---|---|"]
+    lines += [_row(f"`{name}`", rule.description) for name in catalog.tables() for rule in rules_of(name)]
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {"tables.md": tables_page, "cautions.md": cautions_page, "settings.md": settings_page}
 
 if __name__ == "__main__":
     for file_name, page in PAGES.items():

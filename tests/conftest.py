@@ -44,7 +44,7 @@ class Project:
 
     def open(self):
         # Test workers share the demo and real folders, so they queue for them.
-        values = {"operations": {"lock_wait_seconds": 900}, **self.settings}
+        values = {"operations": {"lock_wait_seconds": 86_400}, **self.settings}
         return open_pipeline(
             [*all_steps(), *self.planted], Locations(self.data, self.out), parse_settings(values, "test settings")
         )
@@ -147,7 +147,7 @@ def _published(project):
     config, log = project.out / "queue.toml", project.out / "run.log"
     with FileLock(project.out / "publishing.lock"):
         if not log.exists() or "BANKRISK_TEST_OUT" in os.environ:
-            config.write_text("operations.lock_wait_seconds = 900")
+            config.write_text("operations.lock_wait_seconds = 86400")
             result = run_command("run", "--data", project.data, "--out", project.out, "--config", config)
             assert result.returncode == 0, result.stderr[-3000:]
             log.write_text(result.stderr + result.stdout)

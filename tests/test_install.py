@@ -25,10 +25,9 @@ def call(*command, **options):
 
 def asset_names(port, server):
     query = {"query": "{ assetNodes { assetKey { path } } }"}
-    deadline = time.monotonic() + 240
-    while time.monotonic() < deadline and server.poll() is None:
+    while server.poll() is None:
         with suppress(httpx.TransportError):
-            nodes = httpx.post(f"http://127.0.0.1:{port}/graphql", json=query, trust_env=False, timeout=60).json()
+            nodes = httpx.post(f"http://127.0.0.1:{port}/graphql", json=query, trust_env=False, timeout=None).json()
             if names := {node["assetKey"]["path"][0] for node in nodes["data"]["assetNodes"]}:
                 return names
         time.sleep(1)

@@ -15,7 +15,7 @@ from scipy.stats import norm
 from bankrisk_dagster import models
 from bankrisk_dagster.locations import DEMO_DIR
 
-LINE = re.compile(r"( +)(?:([+-]) (?:([\d.]+) × )?)?(\S+) = (\[.*?\]|\S+) ?([^(]*?) *(?:\((.*)\))?")
+LINE = re.compile(r"( +)(?:([+-]) (?:([\d.]+) × )?)?(\S+) = (\[.*?\]|\S+)((?: \S+)*)(?:  ([^(]+?))?(?:  \((.*)\))?")
 IN_MILLIONS = {"millions": 1, "millions of shares": 1, "thousands": 1e-3, "shares": 1e-6}
 
 
@@ -54,9 +54,10 @@ def parse(text):
     settings = {key: json.loads(value) for key, value in re.findall(r"^  (\w+\.\w+) = (.*)$", head, re.M)}
     stack = [Node("all")]
     for line in re.sub(r"\n +(?![ +-]* ?(?:[\d.]+ × )?\S+ = )(?=\S)", " ", body).splitlines():
-        indent, sign, factor, name, value, unit, note = LINE.fullmatch(line).groups()
+        indent, sign, factor, name, value, unit, caption, note = LINE.fullmatch(line).groups()
+        assert bool(caption) == bool(re.match(r"(BH|RC|RI)[A-Z]{2}\w{4}\b", name)), line
         del stack[len(indent) // 2 :]
-        stack.append(Node(name, number(value), unit, note or "", sign and float(sign + (factor or "1"))))
+        stack.append(Node(name, number(value), unit.strip(), note or "", sign and float(sign + (factor or "1"))))
         stack[-2].parts.append(stack[-1])
     for node in stack[0].walk():
         if terms := [part for part in node.parts if part.weight]:
@@ -158,8 +159,8 @@ def test_merton_volatility(case):
     assert models.estimate_merton(prices, got["market_cap"], got["debt"], got["rate"]).asset_volatility == approx(
         value, rel=1e-4
     )
-    d = (np.log(got["asset_value"] / got["debt"]) + got["rate"] + value**2 / 2) / value
-    equity = got["asset_value"] * norm.cdf(d) - got["debt"] * np.exp(-got["rate"]) * norm.cdf(d - value)
+    d = (np.log(got["asset_value"] / got["debt"]) + value**2 / 2) / value
+    equity = got["asset_value"] * norm.cdf(d) - got["debt"] * norm.cdf(d - value)
     assert equity == approx(got["market_cap"], rel=1e-5)
 
 

@@ -81,3 +81,23 @@ def test_reference_date_and_bad_loans_are_settings(planted):
     settings = {"csi": {"reference_date": "2008-12-31", "bad_loans": "nonaccrual"}}
     rows = planted(settings, balance_sheets=SHEETS, quarter_conditions=CONDITIONS).table("csi")
     np.testing.assert_allclose(rows.csi[:2], [10.0, 50.0])
+
+
+@pytest.mark.parametrize(
+    ("settings", "bad_loans"),
+    [({}, 10), ({"guaranteed_loans": "include"}, 50), ({"bad_loans": "nonaccrual"}, 7)],
+)
+def test_guaranteed_loans_are_left_out_of_a_banks_bad_loans_but_not_the_systems(filed, settings, bad_loans):
+    lines = {"2170": 1000, "2948": 900, "3210": 100, "2122": 500, "1407": 40, "1403": 10}
+    lines |= {"K040": 30, "K043": 7, "K041": 2, "K044": 1}
+    project = filed(
+        {(1, "2021-03-31"): {f"RCON{code}": 1000 * value for code, value in lines.items()}}, {"csi": settings}
+    )
+    assert set(project.table("csi").bad_loans) == {bad_loans}
+    assert set(project.table("balance_sheets").nonperforming_loans) == {50}
+    assert project.table("csi_system").creditworthiness.item() == 0.1
+
+
+def test_unknown_guarantees_are_not_taken_for_none_in_silence(planted):
+    row = planted(balance_sheets=SHEETS).table("csi").iloc[0]
+    assert row.bad_loans == 10 and "does not give the government-guaranteed part" in row.caution

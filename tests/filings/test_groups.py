@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 Q3, Q4 = "2019-09-30", "2019-12-31"
 
@@ -104,3 +105,22 @@ def test_only_a_takeover_large_enough_to_matter_voids_a_drawdown(filed):
     project = filed(filings, transformations=deals, holder_maps="rssd_id,as_of,holder_rssd_id\n5,2024-03-01,100")
     rows = project.query("FROM credit_line_drawdowns WHERE report_date = ? AND basis <> 'call_group'", Q4)
     assert sorted(rows.rssd_id[rows.status == "merger in the quarter"]) == [3, 100]
+
+
+@pytest.mark.parametrize(("day", "opt_out", "counted"), [(Q4, 1, -30), (Q4, 0, -10), ("2016-12-31", 0, -18)])
+def test_afs_losses_that_tier_1_bears_do_not_count_twice(filed, day, opt_out, counted):
+    lines = {"RCON1754": 100, "RCON1771": 90, "RCON1772": 200, "RCON1773": 180, "RCOA8274": 100}
+    filings = {(1, day): bank(1000, **lines, RCOAP838=opt_out), (2, day): bank(1000, **lines, RCOAP838=1)}
+    cards = filed(filings, holder_in_filing={1: 100, 2: 100}).table("scorecard").set_index("rssd_id")
+    np.testing.assert_allclose(cards.unrealized_gain_to_tier1[[1, 100]], [counted / 100, (counted - 30) / 200])
+
+
+def test_a_group_that_lacks_a_bank_says_so_in_every_measure(filed):
+    filings = {(1, Q4): bank(600, 0, 500), (100, Q4): holder(1000) | {"BHDM6631": 800}}
+    filings[100, Q4] |= dict.fromkeys(["BHDM6636", "BHFN6631", "BHFN6636"])
+    project = filed(filings, holder_in_filing={1: 100})
+    for table in ("balance_sheets", "liquidity_risk", "csi", "inflation_losses", "scorecard"):
+        rows = project.query(f"SELECT basis, caution FROM {table} WHERE caution IS NOT NULL")
+        assert rows.values.tolist() == [
+            ["call_group", "its banks hold only 62% of the holder's deposits, so the group may lack a bank"]
+        ], table

@@ -2,7 +2,8 @@ import pandas as pd
 import pytest
 
 from bankrisk_dagster.errors import InputError
-from bankrisk_dagster.readers.item_map import item_terms, read_item_map
+from bankrisk_dagster.inspection.captions import caption
+from bankrisk_dagster.readers.item_map import item_terms, mapped_codes, read_item_map
 
 Q = "2019-12-31"
 CORE = "total_assets total_liabilities equity tier1_capital gross_loans deposits cash unused_commitments"
@@ -75,3 +76,22 @@ def test_overlapping_rows_take_the_new_code_else_the_old(filed):
 def test_liabilities_shed_minority_interest_before_2001(filed):
     lines = {"BHCK2948": 90, "BHCK3000": 4}
     assert values(filed({(1, "2000-12-31"): lines, (2, "2001-03-31"): lines}), "total_liabilities") == {1: 86, 2: 90}
+
+
+def test_every_code_of_the_map_has_a_caption():
+    assert [code for code in mapped_codes() if not caption(code)] == []
+    assert (caption("RCFD2170"), caption("RCFN2200")) == ("Total assets", "Foreign deposits")
+
+
+def test_an_uninsured_estimate_of_zero_before_2002_is_no_estimate(filed):
+    filings = {(1, day): {"RCON2170": 1000, "RCON5597": 0} for day in ("2001-03-31", "2002-03-31")}
+    rows = filed(filings).query("FROM balance_sheets WHERE basis = 'call_bank' ORDER BY report_date")
+    assert rows.uninsured_deposits.isna().tolist() == [True, False]
+
+
+@pytest.mark.parametrize(("day", "narrow"), [("2016-12-31", 0.3), ("2017-03-31", 0.1)])
+def test_one_liquidity_risk_is_comparable_across_2017(filed, day, narrow):
+    blanks = dict.fromkeys(code for code in mapped_codes() if code.startswith("RCON"))
+    lines = {"RCON2170": 1000, "RCON2948": 900, "RCON3210": 100, "RCONJ473": 200, "RCONJ474": 100}
+    row = filed({(1, day): blanks | lines}).query("FROM liquidity_risk WHERE basis = 'call_bank'").squeeze()
+    assert (row.liquidity_risk, row.liquidity_risk_100k) == pytest.approx((narrow, 0.3))

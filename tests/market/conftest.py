@@ -156,7 +156,7 @@ def assert_matches_plain_simulation(plain_paths):
                     market.omega + (market.alpha + market.gamma * (value < 0)) * value**2 + market.beta * variance
                 )
             crises = days[:, np.expm1(total) <= -fall]
-            firm = plain_paths(fit, residuals[crises], own_shocks[crises])[1]
+            firm = plain_paths(fit, residuals[crises], own_shocks[crises] - own_shocks.mean())[1]
             losses.extend(1 - np.exp(np.minimum(firm, math.log(2))))
         error = math.hypot(np.std(losses) / math.sqrt(len(losses)), estimate.lrmes_simulated_se)
         assert error < 0.012, "too few crises for the comparison to tell anything"

@@ -144,3 +144,10 @@ def test_mistaken_arguments_are_named(prices, returns):
     ]:
         with pytest.raises(ValueError, match=complaint):
             models.estimate_lrmes(firm, prices["^GSPC"], **options)
+
+
+def test_past_outperformance_is_not_carried_into_the_crash(prices):
+    # A fifth of a percent a day is 25% over the horizon.
+    winner = prices["AAA"] * np.exp(0.002 * np.arange(len(prices)))
+    plain, rising = (models.estimate_lrmes(path, prices["^GSPC"]) for path in (prices["AAA"], winner))
+    assert rising.lrmes_simulated == pytest.approx(plain.lrmes_simulated, abs=0.04)

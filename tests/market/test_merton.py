@@ -21,25 +21,32 @@ def dated(values):
 @pytest.mark.parametrize(("power", "market_cap"), [(1, 100.0), (1, 2000.0), (4, 10.0)])
 def test_agrees_with_the_merton_package(prices, power, market_cap):
     path = prices["AAA"].iloc[-253:] ** power
-    ours = models.estimate_merton(path, market_cap, 900.0, 0.03)
+    ours = models.estimate_merton(path, market_cap, 900.0, 0.03, discount_debt=True)
     theirs = vassalou_xing(equity=market_cap * path.to_numpy() / path.iloc[-1], debt=900.0, rf=0.03, T=1.0, tol=1e-9)
     assert ours.asset_volatility == pytest.approx(theirs.asset_vol, rel=1e-5)
     assert ours.asset_value == pytest.approx(theirs.asset_value[-1], rel=1e-6)
     assert ours.asset_drift == pytest.approx(theirs.asset_drift, rel=1e-4)
 
 
+@pytest.mark.parametrize("discount_debt", [False, True])
 @pytest.mark.parametrize("last_assets", [1100.0, 900.0, 750.0])
-def test_recovers_the_assets_that_priced_the_equity(last_assets):
+def test_recovers_the_assets_that_priced_the_equity(last_assets, discount_debt):
     steps = np.random.default_rng(3).normal(-0.0003, 0.004, 252)
     assets = last_assets * np.exp(np.append(0, steps.cumsum()) - steps.sum())
     volatility = steps.std(ddof=1) * math.sqrt(252)
-    equity = call(assets, volatility, 900, 0.02)
-    estimate = models.estimate_merton(dated(equity), equity[-1], 900, 0.02)
+    equity = call(assets, volatility, 900, 0.02 if discount_debt else 0)
+    estimate = models.estimate_merton(dated(equity), equity[-1], 900, 0.02, discount_debt=discount_debt)
     distance = (math.log(last_assets / 900) + steps.sum() - volatility**2 / 2) / volatility
     assert estimate.asset_volatility == pytest.approx(volatility, rel=1e-5)
     assert estimate.asset_value == pytest.approx(last_assets, rel=1e-5)
     assert estimate.distance_to_default == pytest.approx(distance, abs=1e-4)
     assert estimate.default_probability == pytest.approx(norm.cdf(-distance), rel=1e-3)
+
+
+def test_the_rate_counts_only_when_debt_is_discounted(prices):
+    assert models.estimate_merton(prices["AAA"], 100, 900, 0.05) == models.estimate_merton(prices["AAA"], 100, 900)
+    with pytest.raises(ValueError, match="needs a rate"):
+        models.estimate_merton(prices["AAA"], 100, 900, discount_debt=True)
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1e6])

@@ -46,8 +46,8 @@ def test_every_firm_date_has_a_row_and_nearly_all_are_precise(real):
 def test_stored_merton_inputs_price_the_equity(real):
     rows = real.query("SELECT * FROM merton_volatility WHERE status = 'ok'")
     sigma, assets = rows["asset_volatility"], rows["asset_value"]
-    d = (np.log(assets / rows["debt"]) + rows["rate"] + sigma**2 / 2) / sigma
-    equity = assets * norm.cdf(d) - rows["debt"] * np.exp(-rows["rate"]) * norm.cdf(d - sigma)
+    d = (np.log(assets / rows["debt"]) + sigma**2 / 2) / sigma
+    equity = assets * norm.cdf(d) - rows["debt"] * norm.cdf(d - sigma)
     assert len(rows) > 15_000
     np.testing.assert_allclose(equity, rows["market_cap"], rtol=1e-5)
 

@@ -104,19 +104,20 @@ def test_a_late_price_takes_both_volatilities_from_its_own_day(market_project, f
     assert row.market_volatility == pytest.approx(math.sqrt(252 * market.variance[-4]))
 
 
-def test_without_rates_merton_needs_a_stated_one(market_project, folder):
+def test_without_rates_only_discounted_debt_needs_a_stated_one(market_project, folder):
     shutil.rmtree(folder.path / "rates")
-    project = market_project()
+    assert set(market_project().table("merton_volatility")["status"]) == {"ok"}
+    project = market_project(merton={"discount_debt": True})
     assert set(project.table("merton_volatility")["status"]) == {"no current Treasury rate"}
     assert project.issues("merton_volatility")["message"].str.contains("merton.fallback_rate").sum() == 1
-    project.settings["merton"] = {"fallback_rate": 0.01}
+    project.settings["merton"]["fallback_rate"] = 0.01
     rows = project.table("merton_volatility")
     assert set(zip(rows["status"], rows["rate"], strict=True)) == {("ok", 0.01)}
 
 
 def test_an_old_rate_is_not_used(market_project, folder):
     (folder.path / "rates" / "DGS1.csv").write_text("observation_date,DGS1\n2016-04-01,2.25\n")
-    rows = market_project().table("merton_volatility")
+    rows = market_project(merton={"discount_debt": True}).table("merton_volatility")
     assert set(rows["date"][rows["status"] == "ok"]) == {pd.Timestamp("2016-04-29")}
 
 
@@ -124,3 +125,13 @@ def test_a_folder_without_prices_gives_empty_tables(market_project, folder):
     shutil.rmtree(folder.path / "prices")
     project = market_project()
     assert [len(project.table(name)) for name in TABLES] == [0, 0]
+
+
+def test_a_misprinted_price_reaches_every_figure_built_on_it_and_no_other(market_project, folder):
+    folder.prices.loc["2016-05-10", "AAA"] *= 5
+    folder.write(folder.prices)
+    project = market_project()
+    for name in ("lrmes", "merton_volatility", "srisk", "cash_requirement", "srisk_c"):
+        rows = project.table(name)
+        marked = rows.caution.astype("string").fillna("").str.contains("the price of AAA on 2016-05-10")
+        assert marked.tolist() == ((rows.ticker == "AAA") & (rows.date > "2016-05-10")).tolist(), name

@@ -3,7 +3,7 @@ import shutil
 import subprocess
 import sys
 import time
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
 import dagster as dg
@@ -62,35 +62,33 @@ def test_freshness_fails_past_the_limit(planted, age, passes):
     assert result.passed == passes and f"firm prices end on {day}" in result.description
 
 
-def test_a_real_daemon_launches_runs_from_a_tick_and_from_a_dropped_file(site, tmp_path, stop_process):
-    soon = datetime.now(UTC) + timedelta(seconds=75)
-    minutes = ",".join(str((soon.minute + later) % 60) for later in (0, 2, 4, 6))
-    site.configure(
-        f'[operations]\nautomate = true\nsensor_interval_seconds = 2\ntimezone = "UTC"\n'
-        f'market_schedule = "{minutes} * * * *"\n'
-    )
-    (tmp_path / "dagster.yaml").write_text("telemetry:\n  enabled: false\n")
+def test_a_real_daemon_requests_runs_from_a_tick_and_from_a_dropped_file(site, tmp_path, stop_process):
+    site.configure('[operations]\nautomate = true\nsensor_interval_seconds = 2\nmarket_schedule = "* * * * *"\n')
+    # The daemon only has to queue the runs. The one that matters is then run here.
+    (tmp_path / "dagster.yaml").write_text("telemetry: {enabled: false}\nrun_queue: {max_concurrent_runs: 0}\n")
     places = zip(("DATA", "OUT", "CONFIG"), site.options[1::2], strict=True)
     environment = {
         **os.environ,
         "DAGSTER_HOME": str(tmp_path),
         **{f"BANKRISK_{name}": str(path) for name, path in places},
     }
+    shutil.copyfile(DEMO_DIR / NEW_QUARTER, site.data / NEW_QUARTER)
     command = [Path(sys.executable).with_name("dagster-daemon"), "run", "-w", "workspace.yaml"]
     with dg.DagsterInstance.from_config(str(tmp_path)) as instance, (tmp_path / "log").open("w") as log:
         daemon = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=log, stderr=log)
         try:
-            shutil.copyfile(DEMO_DIR / NEW_QUARTER, site.data / NEW_QUARTER)
-            deadline, done = time.monotonic() + 400, {}
-            while len(done) < 2 and time.monotonic() < deadline and daemon.poll() is None:
+            queued = {}
+            while not {"after_the_close", "data_folder_changed"} <= queued.keys():
+                assert daemon.poll() is None, (tmp_path / "log").read_text()[-3000:]
                 time.sleep(1)
-                done = {
-                    run.tags.get("dagster/schedule_name") or run.tags["dagster/sensor_name"]: run.status
-                    for run in instance.get_runs()
-                    if run.is_finished
+                queued = {
+                    run.tags.get("dagster/schedule_name") or run.tags["dagster/sensor_name"]: run
+                    for run in instance.get_runs(dg.RunsFilter(statuses=[DagsterRunStatus.QUEUED]))
                 }
         finally:
             stop_process(daemon)
-    success = DagsterRunStatus.SUCCESS
-    assert done == {"after_the_close": success, "data_folder_changed": success}, (tmp_path / "log").read_text()[-3000:]
+    assert queued["after_the_close"].job_name == "market_only"
+    request = queued["data_folder_changed"]
+    job = build_definitions(site.locations).resolve_job_def(request.job_name)
+    assert job.execute_in_process(run_config=request.run_config).success
     assert NEW_QUARTER in site.query("FROM input_files").source_file.tolist()

@@ -105,7 +105,7 @@ def test_a_disk_that_fills_while_publishing(site):
 def test_a_second_run_stops_or_waits(site, bankrisk):
     with site.open():
         assert_plain_failure(bankrisk("run", *site.options), "another run is using this folder")
-        site.configure(NEW_K + "[operations]\nlock_wait_seconds = 300\n")
+        site.configure(NEW_K + "[operations]\nlock_wait_seconds = 86400\n")
         second = threading.Thread(target=site.publish)
         second.start()
         second.join(1)

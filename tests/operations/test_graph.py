@@ -11,6 +11,7 @@ from bankrisk_dagster.locations import SQL_DIR, Locations
 from bankrisk_dagster.pipeline.checks import checks_of
 from bankrisk_dagster.pipeline.runner import BrokenInvariant
 from bankrisk_dagster.pipeline.sql import SqlText, column_lineage
+from bankrisk_dagster.report.measures import load_measures
 from bankrisk_dagster.settings import Settings, load_settings
 from bankrisk_dagster.warehouse import MACROS
 
@@ -34,6 +35,14 @@ def test_every_table_has_one_step_and_checks_read_only_what_is_upstream():
         assert {name for check in checks_of(table) for name in check.sql.tables} <= upstream(table), table
 
 
+def test_a_caution_column_has_rules_and_every_measure_has_the_column():
+    with_rules = {rule.table for step in all_steps() for rule in step.cautions}
+    with_column = {table.name for table in catalog.tables().values() if "caution" in table.column_names}
+    assert with_rules == with_column - {"doubtful_prices"}
+    assert {measure.table for measure in load_measures(str)} <= with_rules
+    assert {folder.name for folder in (SQL_DIR / "cautions").iterdir()} <= with_rules
+
+
 def test_lineage_read_from_the_sql_agrees_with_duckdb():
     connection = duckdb.connect()
     connection.execute(MACROS)
@@ -44,7 +53,9 @@ def test_lineage_read_from_the_sql_agrees_with_duckdb():
         query, lineage = SqlText(step.sql).bind(Settings()), column_lineage(step.sql)
         described = [row[0] for row in connection.execute(f"DESCRIBE {query.sql}", query.parameters).fetchall()]
         assert list(lineage) == described, step.name
-        assert set(described) == set(catalog.tables()[step.name].column_names), step.name
+        assert set(described) | ({"caution"} if step.cautions else set()) == set(
+            catalog.tables()[step.name].column_names
+        ), step.name
         for table, column in (source for sources in lineage.values() for source in sources):
             assert table in step.inputs and column in catalog.tables()[table].column_names, step.name
     assert {("market_inputs", "debt"), ("lrmes", "lrmes_beta")} <= set(column_lineage(STEP_OF["srisk"].sql)["srisk"])

@@ -143,6 +143,13 @@ def test_the_market_job_takes_launchpad_settings_and_leaves_filings_alone(site):
     assert len(site.query("FROM changes WHERE kind = 'restated'")) == 1
 
 
+def test_a_launchpad_override_keeps_the_files_other_nested_settings(site):
+    site.configure("[inflation]\nshock = 0.02\n[inflation.prepayment]\nsteepness = 3\n")
+    assert run_job(site, "market_only", inflation={"prepayment": {"level": 0.3}}).success
+    used = json.loads(site.query("FROM run_info").settings.item())["inflation"]
+    assert (used["shock"], used["prepayment"]["steepness"], used["prepayment"]["level"]) == (0.02, 3, 0.3)
+
+
 def test_a_broken_invariant_blocks_publishing(site, monkeypatch):
     broken = Check(
         "srisk", "shares_add_up_to_one", "A claim that every row breaks.", True, SqlText("SELECT * FROM srisk")

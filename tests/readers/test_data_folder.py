@@ -8,6 +8,7 @@ import pytest
 
 from bankrisk_dagster import catalog
 from bankrisk_dagster.readers import cache
+from bankrisk_dagster.readers.listing import part_of
 
 HEADER = "date,ticker,market_cap (m)\n"
 OLD = HEADER + "2021-01-04,A,1\n2021-01-05,A,2\n2021-01-05,B,7\n2021-01-06,B,8\n"
@@ -79,3 +80,20 @@ def test_a_corrupt_cache_is_rebuilt(folder, parsed_names, damage):
     shutil.rmtree(project.out / "work")
     assert project.table("given_market_caps").equals(expected)
     assert len(parsed_names) == 3 and entries(project) == [first, second]
+
+
+def test_copies_that_were_set_aside_are_not_read(folder):
+    prices, firms = "date,close\n2021-01-04,5\n", "ticker,rssd_id\n{},1\n"
+    backups = {"prices.old/B.csv": prices, "prices/C.old.csv": prices, "firms.old.csv": firms.format("OLD")}
+    project = folder({"Prices/2021/A.csv": prices, "firms.csv": firms.format("A"), **backups})
+    assert project.table("prices").ticker.tolist() == project.table("firms").ticker.tolist() == ["A"]
+    unread = project.query("SELECT source FROM data_issues WHERE starts_with(message, 'not read')")
+    assert set(unread.source) == set(backups)
+
+
+@pytest.mark.parametrize(
+    ("name", "part"),
+    [("firms.csv.gz", "firms"), ("prices.zip", "prices"), ("prices/BRK.B.csv", "prices"), ("prices.old.zip", None)],
+)
+def test_packed_tables_and_dotted_tickers_belong_to_their_part(name, part):
+    assert part_of(name) == part

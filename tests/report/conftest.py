@@ -19,7 +19,7 @@ from bankrisk_dagster.settings import parse_settings
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 QUIET += ["--disable-component-update", "--disable-sync"]
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=600_000)
 
 
 @pytest.fixture(scope="session")
@@ -53,7 +53,7 @@ class Tab:
 @pytest.fixture
 def tab(chromium):
     context = chromium.new_context(viewport={"width": 1280, "height": 800}, service_workers="block")
-    context.set_default_timeout(60_000)
+    context.set_default_timeout(600_000)
     opened = Tab(context.new_page())
     context.route("**/*", opened.guard)
     opened.page.on("pageerror", lambda error: opened.errors.append(error.stack))

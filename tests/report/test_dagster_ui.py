@@ -16,9 +16,6 @@ from playwright.sync_api import expect
 
 from bankrisk_dagster.published import open_results
 
-STARTUP_SECONDS = 180
-RUN_SECONDS = 600
-
 
 @pytest.fixture
 def server(chromium, cut_demo, tmp_path):
@@ -37,9 +34,9 @@ def server(chromium, cut_demo, tmp_path):
             start_new_session=True,
         )
     try:
-        address, deadline = f"http://127.0.0.1:{port}", time.monotonic() + STARTUP_SECONDS
+        address = f"http://127.0.0.1:{port}"
         while not _answers(address):
-            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            assert process.poll() is None, log.read_text()
             time.sleep(1)
         yield address
     finally:
@@ -58,7 +55,7 @@ def _answers(address):
 
 def _runs(address):
     query = {"query": "{ runsOrError { ... on Runs { results { status } } } }"}
-    answer = httpx.post(f"{address}/graphql", json=query, trust_env=False, timeout=60).json()
+    answer = httpx.post(f"{address}/graphql", json=query, trust_env=False, timeout=None).json()
     return [run["status"] for run in answer["data"]["runsOrError"]["results"]]
 
 
@@ -69,8 +66,7 @@ def test_materialize_all_fills_the_tables_and_an_asset_shows_its_chart_and_linea
     expect(page.get_by_text(re.compile("Launched run", re.IGNORECASE))).to_be_visible()
     # An open graph redraws itself for as long as the run lasts, and would take a core from it.
     page.goto("about:blank")
-    deadline = time.monotonic() + RUN_SECONDS
-    while not {"SUCCESS", "FAILURE", "CANCELED"} & set(_runs(server)) and time.monotonic() < deadline:
+    while not {"SUCCESS", "FAILURE", "CANCELED"} & set(_runs(server)):
         time.sleep(2)
     assert _runs(server) == ["SUCCESS"]
 

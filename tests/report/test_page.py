@@ -111,6 +111,9 @@ def test_a_bank_is_found_and_shows_its_history_peers_and_inputs(visit, demo_publ
     expect(page.locator("#bank-findings")).to_contain_text("Unrealized securities losses")
     expect(page.locator(".measures figure:not(:has(.main-svg .trace))")).to_have_count(0)
 
+    expect(page.locator("#bank-summary")).to_contain_text("quartile")
+    expect(page.locator("#bank-summary")).not_to_contain_text("quarter")
+
     page.select_option("#bank-years", label="All")
     history = stored(
         demo_published,
@@ -213,5 +216,8 @@ def test_the_real_report_is_small_and_does_not_hide_changes_of_coverage(visit, r
     page = visit(real_published, "bank/JPM")
     expect(page.locator("#bank-summary tr", has_text="Inflation")).to_contain_text("2020 Q3older")
     expect(visit(real_published, "bank/SIVB").locator("#bank-findings")).to_contain_text("101% of Tier 1")
+    expect(visit(real_published, "bank/IBOC").locator("#bank-cautions")).to_contain_text("treasury shares")
+    row = visit(real_published, "ranking").locator("#ranking-table tr", has_text="IBOC")
+    expect(row.locator(".srisk .caution")).to_have_attribute("title", re.compile("treasury shares"))
     for view in VIEWS:
         assert not slips(visit(real_published, view)), view

@@ -110,3 +110,20 @@ def test_cash_requirement_reproduces_the_papers_illustration(market):
     inputs = {"equity": rows.market_cap, "debt": rows.debt, "lrmes": rows.lrmes}
     np.testing.assert_allclose(models.debt_reduction(**inputs), rows.debt_reduction)
     assert 0.06 * (900 - rows.debt_reduction[3]) == pytest.approx(0.94 * 50)
+
+
+def test_the_systems_change_leaves_out_firms_that_join_or_leave(planted):
+    firms = """
+        ticker, date, srisk, srisk_share, debt, status
+        A, 2019-11-29, 10, 0.1, 100, ok
+        B, 2019-11-29, 90, 0.9, 900, ok
+        A, 2019-12-31, 20, 0.2, 100, ok
+        B, 2019-12-31, 80, 0.8, 900, ok
+        A, 2020-01-31, 25, 1, 100, ok
+        C, 2020-01-31, -5, 0, 10, ok"""
+    rows = planted(srisk=firms, srisk_c=pd.DataFrame()).table("srisk_system")
+    assert rows.srisk.tolist() == [100, 100, 25]
+    assert rows.srisk_same_firms_change.tolist() == pytest.approx([np.nan, 0, 5], nan_ok=True)
+    assert (rows.coverage_break.tolist(), rows.coverage_period.tolist()) == ([False, False, True], [1, 1, 2])
+    assert (rows.largest_joined[2], rows.largest_dropped[2]) == ("C", "B")
+    assert rows.caution.isna().tolist() == [True, True, False]

@@ -71,3 +71,20 @@ def test_outcomes_follow_the_last_card_known_before_the_episode(alone, list_ends
     assert list(rows.flag_any) == [True, False]
     assert list(rows.stock_return) == pytest.approx([np.exp(-1) - 1, 0])
     assert [None if pd.isna(value) else value for value in rows.failed] == failed
+
+
+def test_foreign_deposits_are_uninsured_and_a_holder_shows_only_banks_that_are_most_of_it(alone):
+    sheets = """
+        basis, rssd_id, report_date, total_assets, deposits, uninsured_deposits, foreign_deposits, status
+        y9c, 1, 2022-12-31, 150, 120, , , ok
+        call_group, 1, 2022-12-31, 140, 100, 28, 64, ok
+        y9c, 2, 2022-12-31, 149, 2, , , ok
+        call_group, 2, 2022-12-31, 3, 2, 1, 0, ok"""
+    losses = """
+        basis, rssd_id, report_date, delta_v_to_tier1
+        call_group, 1, 2022-12-31, -0.1
+        call_group, 2, 2022-12-31, -0.3"""
+    rows = alone("scorecard", balance_sheets=sheets, inflation_losses=losses).table("scorecard")
+    assert rows.basis.tolist() == ["call_group", "call_group", "y9c", "y9c"]
+    assert rows.uninsured_share.tolist() == pytest.approx([0.92, 0.5, 0.92, np.nan], nan_ok=True)
+    assert rows.delta_v_to_tier1.tolist() == pytest.approx([-0.1, -0.3, -0.1, np.nan], nan_ok=True)

@@ -1,0 +1,89 @@
+"""An output folder that the first release wrote can be shown, explained, exported and updated."""
+
+import io
+import os
+import shutil
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pytest
+
+from bankrisk_dagster import catalog
+from bankrisk_dagster.cli import main
+
+ROOT = Path(__file__).resolve().parents[2]
+FIRST_RELEASE = "a968d2b"
+SLICE = "FICTIONAL.txt firms.csv call/*2019.zip y9c/BHCF2019* rates/daily* structure/* prices/sp500.csv prices/[AB]*"
+SETTINGS = '[market]\nfrequency = "quarterly"\nstart = 2019-06-01\nend = 2019-12-31\n[lrmes]\nwindow = 500\n'
+EXPLAINED = ["liquidity_risk", "merton_volatility", "lrmes", "srisk", "srisk_c", "inflation_losses", "csi"]
+
+
+def run_release(folder):
+    """Take the release's code and demo data from git, and run it in `folder`."""
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=False)
+    if archive.returncode:
+        pytest.skip(f"this is not a clone that holds the release's commit, {FIRST_RELEASE}")
+    code = folder / "code"
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(code, filter="data")
+    demo = code / "seeds" / "demo"
+    for path in (path for pattern in SLICE.split() for path in demo.glob(pattern)):
+        target = folder / "data" / path.relative_to(demo)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, target)
+    (folder / "settings.toml").write_text(SETTINGS)
+    options = ["--data", folder / "data", "--out", folder / "out", "--config", folder / "settings.toml"]
+    command = [sys.executable, "-m", "bankrisk_dagster", "run", *options]
+    environment = {**os.environ, "PYTHONPATH": str(code)}
+    result = subprocess.run(command, cwd=code, env=environment, capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stderr[-3000:]
+    return options
+
+
+def read_tables(database):
+    with duckdb.connect(database, read_only=True) as connection:
+        names = [name for (name,) in connection.execute("SHOW TABLES").fetchall()]
+        return {name: connection.execute(f"FROM {name} ORDER BY ALL").df() for name in names}
+
+
+def test_results_of_the_first_release_are_shown_explained_exported_and_updated(tmp_path, capsys, bankrisk):
+    options = run_release(tmp_path)
+    database = tmp_path / "out" / "bankrisk.duckdb"
+    stored, content = read_tables(database), database.read_bytes()
+    assert stored["run_info"][["schema_version", "package_version"]].values.tolist() == [[1, "0.1.0"]]
+
+    def command(*arguments):
+        assert main([*map(str, [*arguments, *options])]) == 0, capsys.readouterr().err
+        return capsys.readouterr().out
+
+    srisk = stored["srisk"].query("ticker == 'ATLANTIS'").srisk.iloc[-1]
+    shown = command("show", "ATLANTIS")
+    assert f"{srisk:,.0f} million" in shown and "written by bankrisk 0.1.0" in shown
+    explained = {measure: command("explain", "ATLANTIS", measure) for measure in EXPLAINED}
+    assert all("on 2019-12-31, status: ok" in text for text in explained.values())
+    assert f"srisk = {srisk:,.10g}" in explained["srisk"]
+    # The settings that did not exist yet are shown as that release behaved, so that they explain its figures.
+    assert "merton.discount_debt = true" in explained["merton_volatility"]
+    assert 'csi.guaranteed_loans = "include"' in explained["csi"]
+
+    command("export", "--all", "--format", "parquet")
+    for name, rows in stored.items():
+        exported = pd.read_parquet(tmp_path / "out" / "export" / f"{name}.parquet")
+        assert (list(exported.columns), len(exported)) == (list(rows.columns), len(rows)), name
+    assert "srisk.csv" in command("export")
+    assert database.read_bytes() == content
+
+    result = bankrisk("run", *options)
+    assert result.returncode == 0, result.stderr[-3000:]
+    updated = read_tables(database)
+    assert updated["run_info"].schema_version.item() == catalog.SCHEMA_VERSION
+    assert "changes" not in updated["data_issues"].subject.tolist()
+    assert "restated" not in updated["changes"].kind.tolist()
+    for name in ("srisk", "liquidity_risk", "inflation_losses"):
+        pd.testing.assert_frame_equal(updated[name][stored[name].columns], stored[name], obj=name)
+    assert all(set(rows.columns) <= set(updated[name].columns) for name, rows in stored.items())
+    assert "written by bankrisk" not in command("show", "ATLANTIS")
