@@ -2,13 +2,13 @@
 
 import dagster as dg
 
-from bankrisk_dagster.assets import all_steps
-from bankrisk_dagster.assets.orchestration import automation
-from bankrisk_dagster.assets.orchestration.downloads import download_assets
-from bankrisk_dagster.assets.orchestration.freshness import FRESHNESS_CHECKS
-from bankrisk_dagster.assets.orchestration.publishing import PUBLISHING_ASSETS
-from bankrisk_dagster.assets.orchestration.resource import RESOURCE, pipeline_resource
-from bankrisk_dagster.assets.orchestration.tables import table_assets
+from bankrisk_dagster.engine.graph import all_steps
+from bankrisk_dagster.defs import automation
+from bankrisk_dagster.defs.downloads import download_assets
+from bankrisk_dagster.defs.freshness import FRESHNESS_CHECKS
+from bankrisk_dagster.defs.deliverables import PUBLISHING_ASSETS
+from bankrisk_dagster.defs.resource import RESOURCE, pipeline_resource
+from bankrisk_dagster.defs.tables import table_assets
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.settings import load_settings
 

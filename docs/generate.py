@@ -6,8 +6,8 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from bankrisk_dagster import catalog
-from bankrisk_dagster.pipeline.cautions import rules_of
+from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.cautions import rules_of
 from bankrisk_dagster.settings import Settings
 
 GROUPS = {

@@ -20,12 +20,12 @@ def run(arguments: argparse.Namespace, locations: Locations) -> int:
     # Dagster takes seconds to import, which the other commands should not pay.
     import dagster as dg
 
-    from bankrisk_dagster.assets import all_steps
-    from bankrisk_dagster.assets.orchestration.automation import EVERYTHING
-    from bankrisk_dagster.assets.orchestration.resource import RESOURCE
-    from bankrisk_dagster.commands.summary import summary
+    from bankrisk_dagster.engine.graph import all_steps
+    from bankrisk_dagster.defs.automation import EVERYTHING
+    from bankrisk_dagster.defs.resource import RESOURCE
+    from bankrisk_dagster.present.terminal.summary import summary
     from bankrisk_dagster.definitions import build_definitions
-    from bankrisk_dagster.pipeline.opening import open_pipeline
+    from bankrisk_dagster.engine.opening import open_pipeline
     from bankrisk_dagster.settings import load_settings
 
     # After a failure Dagster would warn of every check in the steps that are then skipped.

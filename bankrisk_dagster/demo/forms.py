@@ -5,7 +5,7 @@ from functools import cache
 import pandas as pd
 
 from bankrisk_dagster.demo.books import ASSET_BUCKETS, BORROWING_BUCKETS, DEPOSIT_BUCKETS
-from bankrisk_dagster.readers.item_map import item_terms, read_item_map
+from bankrisk_dagster.ingest.datasets.item_map import item_terms, read_item_map
 
 NOTHING = "other"  # stands for the lines in which no demo bank has any business
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bankrisk_dagster.models.compiling import kernel
-from bankrisk_dagster.models.likelihoods import FIELDS, in_stretches
-from bankrisk_dagster.models.newton import GARCH, Problem, minimize
+from bankrisk_dagster.models._kernels.compiling import kernel
+from bankrisk_dagster.models._kernels.likelihoods import FIELDS, in_stretches
+from bankrisk_dagster.models._kernels.newton import GARCH, Problem, minimize
 from bankrisk_dagster.models.options import NotEstimable
 
 MIN_RETURNS = 20

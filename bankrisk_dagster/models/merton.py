@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bankrisk_dagster.models.compiling import kernel
+from bankrisk_dagster.models._kernels.compiling import kernel
 from bankrisk_dagster.models.options import MertonOptions, NotEstimable
 from bankrisk_dagster.models.returns import DateLike, Returns, daily_returns, dated_prices, require_trading
 

@@ -10,13 +10,13 @@ from pydantic import ValidationError
 from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.settings.base import Section
 from bankrisk_dagster.settings.fetch import FetchSettings
-from bankrisk_dagster.settings.filings import CsiSettings, FilingSettings
-from bankrisk_dagster.settings.inflation import CurveSettings, InflationSettings
+from bankrisk_dagster.measures.filings.settings import CsiSettings, FilingSettings
+from bankrisk_dagster.measures.inflation.settings import CurveSettings, InflationSettings
 from bankrisk_dagster.settings.inputs import InputSettings
-from bankrisk_dagster.settings.market import LrmesSettings, MarketSettings, MertonSettings
+from bankrisk_dagster.measures.market.settings import LrmesSettings, MarketSettings, MertonSettings
 from bankrisk_dagster.settings.operations import ComputeSettings, OperationSettings
-from bankrisk_dagster.settings.shortfall import CashSettings, SriskCSettings, SriskSettings
-from bankrisk_dagster.settings.studies import ScorecardSettings, StudySettings
+from bankrisk_dagster.measures.shortfall.settings import CashSettings, SriskCSettings, SriskSettings
+from bankrisk_dagster.measures.studies.settings import ScorecardSettings, StudySettings
 
 __all__ = ["Settings", "load_settings", "overridden", "parse_settings"]
 

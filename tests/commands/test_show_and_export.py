@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.inspection import export
+from bankrisk_dagster.present import table_files as export
 
 HOSTILE = '=HYPERLINK("x") \'; DROP TABLE srisk; --\x1b[2J'
 

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.readers.item_map import mapped_codes
+from bankrisk_dagster.ingest.datasets.item_map import mapped_codes
 
 QUARTERS = pd.date_range("2019-03-31", periods=4, freq="QE")
 PAR_YIELDS = [2.0, 3.0, 3.0, 3.0]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.estimation.cache import EstimateCache
+from bankrisk_dagster.engine.estimation.cache import EstimateCache
 
 LOADINGS = {"AAA": 0.7, "BBB": 0.5, "CCC": 0.3}
 

@@ -8,7 +8,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.estimation import executors
+from bankrisk_dagster.engine.estimation import executors
 
 DAILY = {"frequency": "daily", "start": "2016-04-01"}
 

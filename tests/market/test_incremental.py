@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.estimation import cache, engine
+from bankrisk_dagster.engine.estimation import cache
+from bankrisk_dagster.engine.estimation import batches as engine
 
 TABLES = ["lrmes", "merton_volatility"]
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from bankrisk_dagster import models
-from bankrisk_dagster.models.crisis import CrisisPaths, tilted_paths
-from bankrisk_dagster.models.simulation import match_days, simulate_loss
-from bankrisk_dagster.models.tilting import tilt_toward
+from bankrisk_dagster.models._kernels.crisis import CrisisPaths, tilted_paths
+from bankrisk_dagster.models._kernels.simulation import match_days, simulate_loss
+from bankrisk_dagster.models._kernels.tilting import tilt_toward
 
 QUICK = {"horizon": 21, "market_fall": 0.15}
 

@@ -10,8 +10,8 @@ import dagster as dg
 import pytest
 from dagster import DagsterRunStatus
 
-from bankrisk_dagster.assets.orchestration.automation import folder_sensor, schedules
-from bankrisk_dagster.assets.orchestration.freshness import freshness
+from bankrisk_dagster.defs.automation import folder_sensor, schedules
+from bankrisk_dagster.defs.freshness import freshness
 from bankrisk_dagster.definitions import build_definitions
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.locations import DEMO_DIR

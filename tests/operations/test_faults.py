@@ -13,9 +13,9 @@ from pathlib import Path
 
 import pytest
 
-from bankrisk_dagster import catalog
+from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.pipeline.publish import publish
+from bankrisk_dagster.engine.publish import publish
 
 ROOT = Path(__file__).resolve().parents[2]
 NEW_K = "[srisk]\nk = 0.1\n"

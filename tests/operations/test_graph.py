@@ -3,17 +3,17 @@
 import duckdb
 import pytest
 
-from bankrisk_dagster import catalog
-from bankrisk_dagster.assets import all_steps
+from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.definitions import build_definitions
 from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.locations import SQL_DIR, Locations
-from bankrisk_dagster.pipeline.checks import checks_of
-from bankrisk_dagster.pipeline.runner import BrokenInvariant
-from bankrisk_dagster.pipeline.sql import SqlText, column_lineage
-from bankrisk_dagster.report.measures import load_measures
+from bankrisk_dagster.engine.checks import checks_of
+from bankrisk_dagster.engine.runner import BrokenInvariant
+from bankrisk_dagster.engine.sql import SqlText, column_lineage
+from bankrisk_dagster.present.report.bank_figures import load_measures
 from bankrisk_dagster.settings import Settings, load_settings
-from bankrisk_dagster.warehouse import MACROS
+from bankrisk_dagster.engine.warehouse import MACROS
 
 GROUPS = "downloads inputs filings market_inputs bank_measures market_measures evidence outputs"
 STEP_OF = {table: step for step in all_steps() for table in step.outputs}

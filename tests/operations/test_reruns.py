@@ -10,12 +10,13 @@ import duckdb
 import pandas as pd
 import pytest
 
-from bankrisk_dagster import __version__, catalog
-from bankrisk_dagster.assets import all_steps
+from bankrisk_dagster.engine import catalog
+from bankrisk_dagster import __version__
+from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.definitions import build_definitions
-from bankrisk_dagster.pipeline import runner
-from bankrisk_dagster.pipeline.checks import Check, checks_of
-from bankrisk_dagster.pipeline.sql import SqlText
+from bankrisk_dagster.engine import runner
+from bankrisk_dagster.engine.checks import Check, checks_of
+from bankrisk_dagster.engine.sql import SqlText
 
 YES = dg.MetadataValue.bool(True)
 EVERY_RUN = {step.name for step in all_steps() if step.always}

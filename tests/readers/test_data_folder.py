@@ -6,9 +6,9 @@ import shutil
 
 import pytest
 
-from bankrisk_dagster import catalog
-from bankrisk_dagster.readers import cache
-from bankrisk_dagster.readers.listing import part_of
+from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.ingest import parse_cache as cache
+from bankrisk_dagster.ingest.listing import part_of
 
 HEADER = "date,ticker,market_cap (m)\n"
 OLD = HEADER + "2021-01-04,A,1\n2021-01-05,A,2\n2021-01-05,B,7\n2021-01-06,B,8\n"

@@ -12,7 +12,7 @@ import duckdb
 import pandas as pd
 import pytest
 
-from bankrisk_dagster import catalog
+from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.cli import main
 
 ROOT = Path(__file__).resolve().parents[2]

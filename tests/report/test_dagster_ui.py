@@ -14,7 +14,7 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
-from bankrisk_dagster.published import open_results
+from bankrisk_dagster.engine.results import open_results
 
 
 @pytest.fixture

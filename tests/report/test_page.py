@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from bankrisk_dagster.published import open_results
-from bankrisk_dagster.report.page import write_report
+from bankrisk_dagster.engine.results import open_results
+from bankrisk_dagster.present.report.page import write_report
 
 VIEWS = ["overview", "ranking", "filers", "studies", "papers", "issues"]
 

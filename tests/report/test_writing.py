@@ -5,7 +5,7 @@ import duckdb
 import pytest
 
 from bankrisk_dagster.errors import InputError
-from bankrisk_dagster.report.page import write_report
+from bankrisk_dagster.present.report.page import write_report
 
 
 def test_a_failed_write_leaves_the_old_report_and_no_draft(small, tmp_path, monkeypatch):

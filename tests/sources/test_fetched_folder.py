@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from bankrisk_dagster.sources import SOURCES
+from bankrisk_dagster.ingest.download import SOURCES
 
 
 def test_a_fetched_folder_fills_the_raw_tables(fetch, data, project, yahoo):

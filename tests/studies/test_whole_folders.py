@@ -2,7 +2,7 @@
 
 import pytest
 
-from bankrisk_dagster import catalog
+from bankrisk_dagster.engine import catalog
 
 BASELINE = "FROM regression_results WHERE study = 'covid_crash' AND model = 'baseline' AND term = 'liquidity_risk'"
 

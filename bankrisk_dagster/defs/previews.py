@@ -1,0 +1,87 @@
+"""What Dagster shows of a table after each run."""
+
+import re
+from typing import Any
+
+import dagster as dg
+
+from bankrisk_dagster.defs.charts import Chart, chart_uri, charts
+from bankrisk_dagster.engine.catalog import Table
+from bankrisk_dagster.engine.runner import Pipeline
+from bankrisk_dagster.engine.warehouse import Query, ordering
+
+_PREVIEW_ROWS = 10
+_WIDEST_COLUMN = 32
+_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+_DATES = ("date", "report_date")
+_SIZES = ("srisk_c", "srisk", "total_assets", "market_cap", "asset_value", "amount", "principal", "shares")
+
+
+def preview_metadata(pipeline: Pipeline, table: Table) -> dict[str, Any]:
+    return pipeline.attempt(lambda: _metadata(pipeline, table))
+
+
+def _metadata(pipeline: Pipeline, table: Table) -> dict[str, Any]:
+    pipeline.current(table.name)
+    count = pipeline.warehouse.count(Query(f"FROM {table.name}"))
+    metadata: dict[str, Any] = {"dagster/row_count": count}
+    if pipeline.locations.fictional:
+        metadata["data"] = "Fictional demo data"
+    if not count:
+        return {**metadata, "empty": f"It needs {table.needs}." if table.needs else "Nothing to list."}
+    if chart := charts().get(table.name):
+        metadata["chart"] = _chart(pipeline, table, chart)
+    return {**metadata, "preview": _preview(pipeline, table)}
+
+
+def _chart(pipeline: Pipeline, table: Table, chart: Chart) -> dg.MarkdownMetadataValue | str:
+    connection = pipeline.warehouse.connection
+    notes = ["FICTIONAL data"] if pipeline.locations.fictional else []
+    for name in set(_DATES) & set(table.key):
+        notes.append(f"Rows to {connection.execute(f'SELECT max({name}) FROM {table.name}').fetchall()[0][0]}")
+    uri = chart_uri(chart, connection.execute(chart.sql).df(), ". ".join(notes))
+    return dg.MetadataValue.md(f"![{_cell(chart.title)}]({uri})") if uri else "No figure to draw."
+
+
+def _preview(pipeline: Pipeline, table: Table) -> dg.MarkdownMetadataValue:
+    cursor = pipeline.warehouse.connection.execute(f"{_telling_rows(pipeline, table)} LIMIT {_PREVIEW_ROWS}")
+    rows = [[_cell(value) for value in row] for row in cursor.fetchall()]
+    # Dagster squeezes a column to its heading's width, which would break names and dates over many lines.
+    widths = [min(max(map(len, column)), _WIDEST_COLUMN) for column in zip(*rows, strict=True)]
+    names = [column[0] for column in cursor.description]
+    headings = [_cell(name) + "&nbsp;" * (width - len(name)) for name, width in zip(names, widths, strict=True)]
+    return dg.MetadataValue.md("\n".join(f"| {' | '.join(line)} |" for line in [headings, ["---"] * len(names), *rows]))
+
+
+def _telling_rows(pipeline: Pipeline, table: Table) -> str:
+    """The latest date first and, within it, the largest firms."""
+    latest = [f"shown.{name} DESC" for name in _DATES if name in table.key]
+    keys = [f'shown."{name}"' for name in table.key] or [ordering(table)]
+    chart = charts().get(table.name)
+    if chart and chart.preview_order:
+        return f"FROM {table.name} AS shown ORDER BY {', '.join([*latest, chart.preview_order, *keys])}"
+    is_unnamed_filer = {"rssd_id", "report_date"} <= set(table.key) and "name" not in table.column_names
+    if is_unnamed_filer and _is_built_from(pipeline, table.name, "balance_sheets"):
+        basis = "shown.basis" if "basis" in table.key else "'call_bank'"
+        return f"""
+            SELECT sheet.name, shown.* FROM {table.name} AS shown
+            LEFT JOIN balance_sheets AS sheet
+                ON sheet.basis = {basis} AND sheet.rssd_id = shown.rssd_id AND sheet.report_date = shown.report_date
+            WHERE shown.report_date = (SELECT max(report_date) FROM {table.name})
+            ORDER BY sheet.total_assets DESC NULLS LAST, {", ".join(keys)}"""
+    largest = [f"shown.{name} DESC NULLS LAST" for name in _SIZES if name in table.column_names and table.key]
+    return f"FROM {table.name} AS shown ORDER BY {', '.join([*latest, *largest[:1], *keys])}"
+
+
+def _is_built_from(pipeline: Pipeline, table: str, source: str) -> bool:
+    return any(name == source or _is_built_from(pipeline, name, source) for name in pipeline.step_of[table].inputs)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return _PUNCTUATION.sub(r"\\\1", " ".join(value.split()))
+    if isinstance(value, list):
+        return ", ".join([*map(_cell, value[:3]), "…"] if len(value) > 3 else map(_cell, value))
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return "" if value is None else str(value)

@@ -1,0 +1,50 @@
+"""Claims about a table, each a query that returns the rows which contradict it."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.locations import SQL_DIR
+from bankrisk_dagster.engine.sql import SqlText
+
+_HEADER = re.compile(r"-- (Blocks|Warns): (.+)")
+
+
+@dataclass(frozen=True)
+class Check:
+    table: str
+    name: str
+    description: str
+    blocking: bool
+    """A blocking check guards an invariant of ours. The others return `subject` and `message` for `data_issues`."""
+    sql: SqlText
+
+    @property
+    def id(self) -> str:
+        return f"{self.table}.{self.name}"
+
+
+@cache
+def checks_of(table_name: str) -> list[Check]:
+    """The checks that follow from the schema, then those in `sql/checks/<table>/`."""
+    table = catalog.tables()[table_name]
+    checks = []
+    if table.key:
+        key = ", ".join(f'"{name}"' for name in table.key)
+        blank = " OR ".join(f'"{name}" IS NULL' for name in table.key)
+        sql = f"SELECT {key} FROM {table.name} GROUP BY ALL HAVING count(*) > 1 OR {blank}"
+        checks.append(Check(table.name, "key_is_unique", f"One row for each {key}.", True, SqlText(sql)))
+    if floats := [column.name for column in table.columns if column.type == "DOUBLE"]:
+        sql = f"SELECT * FROM {table.name} WHERE " + " OR ".join(f'NOT isfinite("{name}")' for name in floats)
+        checks.append(Check(table.name, "values_are_finite", "No NaN and no infinity.", True, SqlText(sql)))
+    return checks + [_from_file(path) for path in sorted((SQL_DIR / "checks" / table.name).glob("*.sql"))]
+
+
+def _from_file(path: Path) -> Check:
+    text = path.read_text("utf-8")
+    header = _HEADER.match(text)
+    if header is None:
+        raise ValueError(f"{path} must begin with '-- Blocks: <claim>' or '-- Warns: <claim>'")
+    return Check(path.parent.name, path.stem, header[2], header[1] == "Blocks", SqlText(text))

@@ -1,0 +1,167 @@
+"""Builds steps in the working database, skipping those whose inputs, settings and code are unchanged."""
+
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+import duckdb
+
+from bankrisk_dagster.engine import catalog
+from bankrisk_dagster import __version__
+from bankrisk_dagster.errors import BankriskError
+from bankrisk_dagster.locations import Locations
+from bankrisk_dagster.engine.cautions import fill_cautions
+from bankrisk_dagster.engine.checks import Check, checks_of
+from bankrisk_dagster.engine.fingerprints import digest, file_digest
+from bankrisk_dagster.engine.steps import Run, Step, setting_value
+from bankrisk_dagster.ingest.listing import list_files, name_in
+from bankrisk_dagster.settings import Settings
+from bankrisk_dagster.engine.warehouse import BuildRecord, Query, Warehouse, is_damage
+
+T = TypeVar("T")
+
+_SECONDS_BETWEEN_REPORTS = 5
+
+
+class BrokenInvariant(BankriskError):
+    """A blocking check failed, so the table was not stored and nothing is published."""
+
+    def __init__(self, check: Check, count: int, sample: str) -> None:
+        super().__init__(f"check {check.id} failed on {count} rows ({check.description})\n{sample}")
+        self.check, self.count = check, count
+
+
+class Pipeline:
+    """One run's access to an output folder. Open it with `open_pipeline`."""
+
+    def __init__(self, steps: Iterable[Step], locations: Locations, settings: Settings, warehouse: Warehouse) -> None:
+        self.locations, self.settings, self.warehouse = locations, settings, warehouse
+        self.progress: Callable[[str], None] = lambda message: None
+        self.previews = True  # off where no UI will show them
+        self.built: list[str] = []
+        self.failure: BaseException | None = None
+        self.step_of = {table: step for step in steps for table in step.outputs}
+        self._current: dict[str, BuildRecord] = {}
+        self._reread: set[str] = set()
+        self._digests: dict[Path, str] = {}
+
+    def build(self, table: str, reread: bool = True) -> BuildRecord:
+        """Bring `table` up to date, and first whatever it needs that is missing or out of date.
+
+        Raw tables upstream keep the files they last loaded unless `reread` is set; `table` itself always looks.
+        """
+        step = self.step_of[table]
+        self._reread |= {other.name for other in self.step_of.values()} if reread else {step.name}
+        return self.attempt(lambda: self._ensure(step))
+
+    def current(self, table: str) -> BuildRecord:
+        """`table` as `build` leaves it, without a new look at the data folder. For use inside `attempt`."""
+        return self._ensure(self.step_of[table])
+
+    def attempt(self, work: Callable[[], T]) -> T:
+        """Do `work`, from scratch if the working database proves damaged. Any other error fails the run."""
+        try:
+            with storage_errors(self.locations):
+                try:
+                    return work()
+                except duckdb.Error as error:
+                    if not is_damage(error):
+                        raise
+                    self.progress("the working database is damaged; rebuilding it")
+                    self.warehouse.reset()
+                    self._current.clear()
+                    return work()
+        except BaseException as error:
+            self.failure = error
+            raise
+
+    def _ensure(self, step: Step) -> BuildRecord:
+        if step.name in self._current:
+            return self._current[step.name]
+        checks = [check for table in step.outputs for check in checks_of(table)]
+        upstream = [self._ensure(self.step_of[table]).fingerprint for table in step.inputs]
+        definition = self._definition(step, checks)
+        stored = self.warehouse.records().get(step.name)
+        if stored and stored.definition == definition and step.name not in self._reread:
+            names = stored.files
+            if stored.fingerprint == digest(definition, upstream, names):
+                self._current[step.name] = stored
+                return stored
+        files = self._files(step)
+        names = {name_in(self.locations.data, path): sha for path, sha in files.items()}
+        fingerprint = uuid.uuid4().hex if step.always else digest(definition, upstream, names)
+        if stored is None or stored.fingerprint != fingerprint:
+            stored = BuildRecord(definition, fingerprint, names, {})
+            self._execute(step, checks, files, stored)
+        self._current[step.name] = stored
+        return stored
+
+    def _definition(self, step: Step, checks: list[Check]) -> str:
+        settings = {*step.settings, *(name for check in checks for name in check.sql.settings)}
+        return digest(
+            __version__,
+            step.code,
+            [(check.id, check.sql.text, check.sql.macros) for check in checks],
+            [(column.name, column.type) for table in step.outputs for column in catalog.tables()[table].columns],
+            {name: setting_value(self.settings, name) for name in settings},
+            self.locations.data if step.reads else None,
+        )
+
+    def _files(self, step: Step) -> dict[Path, str]:
+        paths = list_files(self.locations.data, step.reads) if step.reads else []
+        limit = self.settings.inputs.max_file_mb * 1e6
+        for path in set(paths) - self._digests.keys():
+            # The readers refuse a file over the limit, and should not have to wait for its hash.
+            self._digests[path] = "too large" if path.is_file() and path.stat().st_size > limit else file_digest(path)
+        return {path: self._digests[path] for path in paths}
+
+    def _execute(self, step: Step, checks: list[Check], files: Mapping[Path, str], record: BuildRecord) -> None:
+        started = last_report = time.monotonic()
+
+        def report(message: str) -> None:
+            nonlocal last_report
+            if time.monotonic() - last_report >= _SECONDS_BETWEEN_REPORTS:
+                last_report = time.monotonic()
+                self.progress(f"{step.name}: {message}")
+
+        run = Run(self.locations, self.settings.compute, self.warehouse, files, report, step.name)
+        results = step.build(run, self.settings)
+        with self.warehouse.transaction():
+            for table in step.outputs:
+                rules = [rule for rule in step.cautions if rule.table == table]
+                self.warehouse.write(catalog.tables()[table], results[table], keep_cautions=not rules)
+                if rules:
+                    fill_cautions(self.warehouse, catalog.tables()[table], rules, self.settings)
+            for check in checks:
+                record.offending_rows[check.id] = self._check(check, run)
+            self.warehouse.record(step.name, record, run.issues)
+        self.built.append(step.name)
+        for table in step.outputs:
+            rows = self.warehouse.count(Query(f"FROM {table}"))
+            self.progress(f"built {table}: {rows:,} rows, {time.monotonic() - started:.1f} s")
+
+    def _check(self, check: Check, run: Run) -> int:
+        query = check.sql.bind(self.settings)
+        connection = self.warehouse.connection
+        if not check.blocking:
+            found = connection.execute(f"SELECT subject, message FROM ({query.sql}\n)", query.parameters).fetchall()
+            for subject, message in found:
+                run.issue("warning", str(subject), message, source=check.table)
+            return len(found)
+        if count := self.warehouse.count(query):
+            sample = connection.execute(f"FROM ({query.sql}\n) LIMIT 5", query.parameters).df()
+            raise BrokenInvariant(check, count, sample.to_string(index=False, max_cols=8))
+        return 0
+
+
+@contextmanager
+def storage_errors(locations: Locations) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.OutOfMemoryException as error:
+        raise BankriskError(f"out of memory; raise compute.database_memory_mb. {error}".splitlines()[0]) from None
+    except (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        raise BankriskError(f"{locations.out}: cannot store results: {error}") from None

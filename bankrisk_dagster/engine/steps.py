@@ -1,0 +1,116 @@
+"""A step: the recipe for one or more tables."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import duckdb
+import pandas as pd
+
+from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.locations import REFERENCE_DIR, Locations
+from bankrisk_dagster.engine.fingerprints import code_digest, digest, file_digest
+from bankrisk_dagster.settings import Settings
+from bankrisk_dagster.settings.operations import ComputeSettings
+from bankrisk_dagster.engine.warehouse import Warehouse
+
+Severity = Literal["error", "warning", "info"]
+
+
+@dataclass
+class Run:
+    """What a step may use while it builds, besides its input tables and settings."""
+
+    locations: Locations
+    compute: ComputeSettings
+    warehouse: Warehouse
+    files: Mapping[Path, str]
+    """The SHA-256 of each file in the parts of the data folder that the step `reads`."""
+    progress: Callable[[str], None]
+    source: str
+    issues: list[tuple[str, str, str, str]] = field(default_factory=list)
+
+    def issue(self, severity: Severity, subject: str, message: str, source: str | None = None) -> None:
+        """Add a row to `data_issues`. Its source is the step's name unless a file is named."""
+        self.issues.append((severity, source or self.source, subject, message))
+
+
+@dataclass(frozen=True)
+class CautionRule:
+    """A query that finds the doubtful rows of a table. See `pipeline.cautions`."""
+
+    table: str
+    name: str
+    description: str
+    sql: str
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    outputs: tuple[str, ...]
+    inputs: tuple[str, ...]
+    settings: tuple[str, ...]
+    """Sections (`csi`) or single settings (`srisk.k`) that the result depends on."""
+    code: str
+    build: Callable[[Run, Settings], Mapping[str, Any]]
+    reads: tuple[str, ...] = ()
+    always: bool = False
+    sql: str = ""
+    cautions: tuple[CautionRule, ...] = ()
+
+
+def setting_value(settings: Settings, dotted: str) -> Any:
+    section, _, name = dotted.partition(".")
+    values = getattr(settings, section).model_dump()
+    return values[name] if name else values
+
+
+def step(
+    *outputs: str, reads: Sequence[str] = (), seeds: Sequence[str] = (), after: Sequence[str] = (), always: bool = False
+) -> Callable[[Callable[..., Any]], Step]:
+    """Make a function the recipe for the table of its name, or for `outputs`, returned as a dict.
+
+    Its parameters are filled by annotation. A `pd.DataFrame`, or a `DuckDBPyRelation` for a large table, is the
+    table of the parameter's name; a settings section is that section; `Run` is the run.
+
+    Args:
+        reads: parts of the data folder that it reads.
+        seeds: files in `seeds/reference` that it reads.
+        after: further tables that must be built first.
+        always: build on every run, because it depends on more than its inputs.
+    """
+
+    def decorate(function: Callable[..., Any]) -> Step:
+        annotations = {name: p.annotation for name, p in inspect.signature(function, eval_str=True).parameters.items()}
+        section_names = {info.annotation: name for name, info in Settings.model_fields.items()}
+        tables = [name for name, kind in annotations.items() if kind in (pd.DataFrame, duckdb.DuckDBPyRelation)]
+        sections = {name: section_names[kind] for name, kind in annotations.items() if kind in section_names}
+
+        def argument(name: str, run: Run, settings: Settings) -> Any:
+            if name in sections:
+                return getattr(settings, sections[name])
+            if annotations[name] is pd.DataFrame:
+                return run.warehouse.frame(catalog.tables()[name])
+            if name in tables:
+                return run.warehouse.connection.table(name)
+            return {Run: run, Settings: settings}[annotations[name]]
+
+        def build(run: Run, settings: Settings) -> Mapping[str, Any]:
+            result = function(**{name: argument(name, run, settings) for name in annotations})
+            return result if len(outputs) > 1 else {(outputs or [function.__name__])[0]: result}
+
+        return Step(
+            name=function.__name__,
+            outputs=outputs or (function.__name__,),
+            inputs=(*tables, *after),
+            settings=tuple(Settings.model_fields if Settings in annotations.values() else sections.values()),
+            code=digest(code_digest(function.__module__), [file_digest(REFERENCE_DIR / name) for name in seeds]),
+            build=build,
+            reads=tuple(reads),
+            always=always,
+        )
+
+    return decorate

@@ -1,0 +1,127 @@
+"""Bank-level stress test results: the Federal Reserve's file, or a plain table."""
+
+import pandas as pd
+
+from bankrisk_dagster.ingest.datasets.bank_ids import BANK_COLUMNS, banks_in, identified, names_a_bank
+from bankrisk_dagster.ingest.formats.rows import Rows
+from bankrisk_dagster.ingest.formats.sheets import Header, Layout, Sheet, Tables
+
+_POINTS = {"start": "actual", "end": "end", "min": "min"}
+_RATIOS = [f"{ratio}_ratio_{point}" for ratio in ("common", "tier1", "leverage") for point in _POINTS]
+_SIZES = ["risk_weighted_assets_start", "risk_weighted_assets_end", "total_assets_start", "total_assets_end"]
+_AMOUNTS = [
+    *_SIZES,
+    *("capital_start", "capital_end", "tier1_capital_end", "sovereign_buffer"),
+    *("total_loss", "loan_loss", "trading_loss", "net_loss"),
+]
+_PLAIN = {
+    "exercise": "exercise exercise_name",
+    "start_date": "start_date",
+    "disclosure_date": "disclosure_date",
+    "scenario": "scenario scenario_name",
+    "name": "name bank_name",
+    **BANK_COLUMNS,
+    **{name: name for name in [*_AMOUNTS, *_RATIOS, "threshold"]},
+}
+
+_FED = {
+    "exercise": "exercise_name",
+    "start_date": "dt_exercise_quarter",
+    "rssd_id": "id_rssd",
+    "scenario": "scenario_name",
+    "name": "disclosure_legal_name",
+}
+_FED_RATIOS = [
+    f"{ratio}_{point}_rat"
+    for ratio in ("tier1_common", "common_equity_tier1", "tier1_capital", "tier1_leverage")
+    for point in _POINTS.values()
+]
+_FED_LOSSES = ["loss_total_loan_amt", "loss_trading_counterparty_amt", "loss_securities_amt", "loss_other_amt"]
+_FED_AMOUNTS = [
+    *(f"rwa_{approach}_appr_{point}_amt" for approach in ("general", "standardized") for point in ("actual", "end")),
+    *_FED_LOSSES,
+    "income_pretax_net_amt",
+]
+
+
+def _is_fed(header: Header) -> bool:
+    return header.has(_FED["start_date"])
+
+
+def _parse(sheet: Sheet) -> Tables:
+    return {"stress_test_results": _fed_results(sheet) if _is_fed(sheet.header) else _plain_results(sheet)}
+
+
+STRESS_TESTS = Layout(
+    "the Federal Reserve's columns, or exercise, start_date and one of rssd_id and ticker",
+    lambda header: _is_fed(header) or (header.has(_PLAIN["exercise"], "start_date") and names_a_bank(header)),
+    _parse,
+)
+
+
+def _fed_results(sheet: Sheet) -> pd.DataFrame:
+    sheet.require(*_FED.values())
+    if absent := [name for name in [*_FED_RATIOS, *_FED_AMOUNTS] if not sheet.header.has(name)]:
+        sheet.origin.note("warning", f"has no column for {', '.join(absent)}")
+    rows = sheet.rows(_FED | {name: name for name in [*_FED_RATIOS, *_FED_AMOUNTS]})
+    is_total = rows.ids("rssd_id").isna() & rows.text("name").str.contains("participating", case=False)
+    rows = identified(rows.where(~is_total))
+    given = pd.DataFrame(
+        {name: rows.fractions(name, usual="percent") for name in _FED_RATIOS}
+        | {name: rows.amounts(name, usual="billions") for name in _FED_AMOUNTS}
+    )
+    # Until 2015 the test was of Tier 1 common capital, over assets weighted by the general approach.
+    is_cet1 = given[[f"tier1_common_{point}_rat" for point in _POINTS.values()]].isna().all(axis=1)
+    results = _heading(rows, rows.quarter_ends("start_date"))
+    for ours, theirs in _POINTS.items():
+        common = given[f"common_equity_tier1_{theirs}_rat"].where(is_cet1, given[f"tier1_common_{theirs}_rat"])
+        results[f"common_ratio_{ours}"] = common
+        results[f"tier1_ratio_{ours}"] = given[f"tier1_capital_{theirs}_rat"]
+        results[f"leverage_ratio_{ours}"] = given[f"tier1_leverage_{theirs}_rat"]
+        if ours != "min":
+            general, standardized = (given[f"rwa_{name}_appr_{theirs}_amt"] for name in ("general", "standardized"))
+            results[f"risk_weighted_assets_{ours}"] = standardized.where(is_cet1, general)
+            results[f"tier1_capital_{ours}"] = results[f"tier1_ratio_{ours}"] * standardized.fillna(general)
+    results = results.assign(
+        capital_definition=is_cet1.map({True: "cet1", False: "tier1_common"}).astype("str"),
+        total_loss=given[_FED_LOSSES].sum(axis=1, skipna=False),
+        loan_loss=given["loss_total_loan_amt"],
+        trading_loss=given["loss_trading_counterparty_amt"],
+        net_loss=-given["income_pretax_net_amt"],
+    ).drop(columns="tier1_capital_start")
+    return results.assign(**{name: float("nan") for name in [*_AMOUNTS, "threshold"] if name not in results})
+
+
+def _plain_results(sheet: Sheet) -> pd.DataFrame:
+    rows = sheet.rows(_PLAIN, report_others=True)
+    if not any(name in rows for name in [*_AMOUNTS, *_RATIOS]):
+        raise sheet.error("has no column of results, such as total_loss, capital_end or tier1_ratio_min")
+    rows = identified(rows)
+    results = _heading(rows, rows.dates("start_date")).assign(
+        capital_definition="common",
+        **{name: rows.amounts(name) for name in _AMOUNTS},
+        **{name: rows.fractions(name) for name in [*_RATIOS, "threshold"]},
+    )
+    for name in _SIZES:
+        rows.refuse(results[name] <= 0, name, "is not above zero")
+    for name in ("total_loss", "loan_loss"):
+        all_negative = (results[name] < 0) & (results[name].max() <= 0)
+        rows.refuse(all_negative, name, "is negative, and no cell is positive; write losses as positive amounts")
+    rows.refuse(results["sovereign_buffer"] < 0, "sovereign_buffer", "is negative")
+    rows.refuse((results["threshold"] <= 0) | (results["threshold"] >= 1), "threshold", "is not a capital ratio")
+    rows.refuse(results["disclosure_date"] < results["start_date"], "disclosure_date", "is before start_date")
+    return results
+
+
+def _heading(rows: Rows, start_dates: pd.Series) -> pd.DataFrame:
+    """Whose result each row is, and in which exercise."""
+    heading = banks_in(rows).assign(
+        exercise=rows.text("exercise", required=True),
+        scenario=rows.text("scenario").str.lower().str.removeprefix("supervisory ").fillna("unnamed"),
+        name=rows.text("name"),
+        start_date=start_dates,
+        disclosure_date=rows.dates("disclosure_date", required=False),
+    )
+    first = heading.groupby("exercise")["start_date"].transform("first")
+    rows.refuse(start_dates != first, "start_date", "differs from that exercise's earlier rows")
+    return heading

@@ -1,0 +1,103 @@
+"""The FDIC's BankFind API: bank totals, failures and holders."""
+
+import csv
+import io
+import json
+import os
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+from typing import Any
+from urllib.parse import urlencode
+
+from bankrisk_dagster.ingest.download.refusals import FetchError, NotPublished, WrongContent
+from bankrisk_dagster.ingest.download.acceptance import failures_extent, financials_extent, structure_extent
+from bankrisk_dagster.ingest.download.job import Job
+from bankrisk_dagster.ingest.download.quarters import held_quarters, label, may_be_late, quarter_end, quarters_to_fetch
+from bankrisk_dagster.ingest.download.web import Site
+
+KEY_VARIABLE = "BANKRISK_FDIC_API_KEY"
+
+_FINANCIALS = ("CERT", "REPDTE", "RSSDID", "RSSDHCR", "NAMEHCR", "ASSET", "EQ", "LNLSGR", "NCLNLS")
+_FAILURES = ("CERT", "NAME", "FAILDATE")
+_INSTITUTIONS = ("CERT", "FED_RSSD", "NAME", "RSSDHCR", "NAMEHCR", "RUNDATE")
+_FIRST_QUARTER = date(1984, 3, 31)
+
+Row = dict[str, Any]
+
+
+def fetch_fdic(job: Job) -> None:
+    since = max(quarter_end(min(job.settings.since, job.settings.fdic_since)), _FIRST_QUARTER)
+    held = held_quarters(job, r"financials_(\d{8})", "%Y%m%d")
+    with _open(job) as site:
+        with job.attempt("failures.csv", _remedy(job, _FAILURES)):
+            # The list also has banks that were assisted and stayed open, and early failures with no certificate.
+            rows = _query(job, site, "failures", "RESTYPE:FAILURE", _FAILURES)
+            content = _as_csv([row for row in rows if row.get("CERT")], _FAILURES)
+            job.store(content, job.folder / "failures.csv", failures_extent)
+        for quarter, target in quarters_to_fetch(job, since, held, "financials_{:%Y%m%d}.csv".format):
+            with job.attempt(label(quarter), _remedy(job, _FINANCIALS), may_be_late(job, quarter)):
+                rows = _query(job, site, "financials", f"REPDTE:{quarter:%Y%m%d}", _FINANCIALS)
+                inspect = partial(financials_extent, quarter=quarter, min_filers=job.settings.min_filers)
+                job.store(_as_csv(rows, _FINANCIALS), target, inspect)
+
+
+def fetch_institutions(job: Job) -> None:
+    """Today's holders. One file is kept for each quarter, since the FDIC does not serve past ones."""
+    target = job.folder / f"institutions_{label(job.now.date())}.csv"
+    if target.exists():
+        job.skip(target)
+        return
+    with _open(job) as site, job.attempt(target.name, _remedy(job, _INSTITUTIONS)):
+        rows = _query(job, site, "institutions", "ACTIVE:1", _INSTITUTIONS)
+        job.store(_as_csv(rows, _INSTITUTIONS), target, partial(structure_extent, table="holder_maps"))
+
+
+def _open(job: Job) -> Site:
+    return job.site(job.settings.fdic_url, api_key=os.environ.get(KEY_VARIABLE, "").strip())
+
+
+def _remedy(job: Job, fields: Sequence[str]) -> str:
+    return (
+        f"Fetch again later, with a key in {KEY_VARIABLE} if the FDIC asks for one, "
+        f"or export {', '.join(fields)} from BankFind as CSV into {job.folder}"
+    )
+
+
+def _query(job: Job, site: Site, table: str, filters: str, fields: Sequence[str]) -> list[Row]:
+    """Every row that matches, or an error: a page lost or repeated would silently change the system's totals."""
+    query = {"filters": filters, "fields": ",".join(fields), "sort_by": "CERT", "sort_order": "ASC"}
+    rows: list[Row] = []
+    totals = set()
+    while True:
+        paging = {"limit": job.settings.fdic_page_size, "offset": len(rows)}
+        total, page = _parse_page(site.get(f"{table}?{urlencode(query | paging)}"))
+        totals.add(total)
+        rows += page
+        if not page or len(rows) >= total or len(totals) > 1:
+            break
+    distinct = len({json.dumps(row, sort_keys=True) for row in rows})
+    if totals != {distinct} or distinct != len(rows):
+        raise FetchError(f"the pages do not add up: {distinct:,} distinct rows came, of {max(totals):,} announced")
+    if not rows:
+        raise NotPublished("the FDIC has no such rows")
+    # The API drops a field it does not know without saying so.
+    if dropped := [field for field in fields if not any(field in row for row in rows)]:
+        raise WrongContent(f"the FDIC's reply lacks {', '.join(dropped)}")
+    return rows
+
+
+def _parse_page(content: bytes) -> tuple[int, list[Row]]:
+    try:
+        reply = json.loads(content)
+        return int(reply["meta"]["total"]), [dict(entry["data"]) for entry in reply["data"]]
+    except (ValueError, KeyError, TypeError):
+        raise WrongContent("the reply is not BankFind's JSON") from None
+
+
+def _as_csv(rows: list[Row], fields: Sequence[str]) -> bytes:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, fields, extrasaction="ignore", lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue().encode()

@@ -1,0 +1,23 @@
+"""Who owns which bank, and which banks merged."""
+
+from functools import partial
+
+from bankrisk_dagster.ingest.download.bankfind import fetch_institutions
+from bankrisk_dagster.ingest.download.acceptance import structure_extent
+from bankrisk_dagster.ingest.download.job import Job
+from bankrisk_dagster.ingest.download.nic import fetch_from_nic, open_nic
+
+_NIC_FILES = (
+    ("CSV_RELATIONSHIPS", "ReturnRelationshipsZipFileCSV", "ownership"),
+    ("CSV_TRANSFORMATIONS", "ReturnTransformationZipFileCSV", "transformations"),
+)
+
+
+def fetch_structure(job: Job) -> None:
+    fetch_institutions(job)
+    with open_nic(job) as nic:
+        for stem, path, table in _NIC_FILES:
+            name = f"{stem}.ZIP"
+            if target := job.place(name, stem):
+                with job.attempt(name, job.save_by_hand(nic.address(path), name)):
+                    fetch_from_nic(job, nic, path, target, partial(structure_extent, table=table))

@@ -1,0 +1,149 @@
+"""One way into every table, whatever file it came in: find its header, then load the columns wanted."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from bankrisk_dagster.ingest.formats.binary import column_file_grid, workbook_grids
+from bankrisk_dagster.ingest.formats.delimited import text_grid
+from bankrisk_dagster.ingest.formats.grid import Grid
+from bankrisk_dagster.ingest.formats.labels import label, name_and_unit
+from bankrisk_dagster.ingest.formats.origin import Origin, shown
+from bankrisk_dagster.ingest.formats.rows import Rows
+from bankrisk_dagster.ingest.formats.unpack import unpack
+
+Tables = Mapping[str, pd.DataFrame | pa.Table]
+
+
+@dataclass(frozen=True)
+class Header:
+    """A row of column names. Spellings are given in one string, best first: `"rssd_id idrssd rssd9001"`.
+
+    Letter case, spaces, punctuation and a unit after the name make no difference.
+    """
+
+    cells: Sequence[str]
+
+    @cached_property
+    def _positions(self) -> dict[str, list[int]]:
+        positions: dict[str, list[int]] = {}
+        for at, cell in enumerate(self.cells):
+            for name in {label(cell), name_and_unit(cell)[0]}:
+                positions.setdefault(name, []).append(at)
+        return positions
+
+    def positions(self, spellings: str) -> list[int]:
+        """Where the first of `spellings` that the header has occurs."""
+        return next((at for name in spellings.split() if (at := self._positions.get(label(name)))), [])
+
+    def has(self, *columns: str) -> bool:
+        """Whether each column is there under one of its spellings."""
+        return all(map(self.positions, columns))
+
+
+class Sheet:
+    """A table whose header has been found."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid, self.origin, self.header = grid, grid.origin, Header(grid.header)
+
+    def error(self, cause: str) -> Exception:
+        """An error in the header."""
+        return self.origin.error(cause, self.grid.header_line)
+
+    def require(self, *columns: str) -> None:
+        for spellings in columns:
+            if not self.header.has(spellings):
+                raise self.error(f"has no column {' or '.join(spellings.split())}")
+
+    def rows(self, columns: Mapping[str, str | int], report_others: bool = False) -> Rows:
+        """Load `columns`, each given by its spellings or position, leaving out blank rows and repeats of the header.
+
+        Args:
+            report_others: report the columns not loaded, in a table where one is likely to be a misspelling.
+        """
+        found = {name: [at] if isinstance(at, int) else self.header.positions(at) for name, at in columns.items()}
+        found = {name: positions for name, positions in found.items() if positions}
+        loaded = sorted({at for positions in found.values() for at in positions})
+        if report_others and (
+            others := [cell for at, cell in enumerate(self.grid.header) if cell and at not in loaded]
+        ):
+            self.origin.note("info", f"columns not read: {', '.join(map(shown, others[:10]))}")
+        table, lines = self.grid.load(loaded)
+        index = {at: position for position, at in enumerate(loaded)}
+        for first, *repeats in found.values():
+            if any(not table.column(index[at]).equals(table.column(index[first])) for at in repeats):
+                raise self.error(f"column {shown(self.grid.header[first])} occurs twice with different cells")
+        table = table.select([index[positions[0]] for positions in found.values()]).rename_columns(list(found))
+        headers = {name: self.grid.header[positions[0]] for name, positions in found.items()}
+        rows = Rows(self.grid, table, pd.Index(lines), headers)
+        return rows.where(~_filler(rows))
+
+
+def _filler(rows: Rows) -> np.ndarray:
+    """Which rows are blank or repeat the header. Most rows are cleared by their first cell."""
+    filler = np.ones(len(rows), dtype=bool)
+    for name, header in rows.headers.items():
+        filler &= pc.is_in(rows.cells(name), pa.array(["", header])).to_numpy(zero_copy_only=False)
+        if not filler.any():
+            break
+    return filler
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How the tables of one part of the data folder are recognized and read."""
+
+    expected: str
+    """The columns that a header needs, in words that follow "expected"."""
+    is_header: Callable[[Header], bool]
+    parse: Callable[[Sheet], Tables]
+    """Tidy frames by name. `source_file` is added to each."""
+    depends_on: str = ""
+    """Whatever else the result depends on, besides the file, the code and the input settings."""
+
+
+def read_sheets(path: Path, origin: Origin, layout: Layout) -> Iterator[Sheet]:
+    """Each table in a file. One that looks like data but has no header of `layout` is refused."""
+    for member, data in unpack(path, origin):
+        yield from map(Sheet, _grids(data, member, layout))
+
+
+def _grids(data: bytes, origin: Origin, layout: Layout) -> list[Grid]:
+    def is_header(cells: Sequence[str]) -> bool:
+        return layout.is_header(Header(cells))
+
+    if not data or data.isspace():
+        raise origin.error("the file is empty")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise origin.error("is an old or password-protected Excel file; save it as a plain .xlsx or CSV")
+    if data.startswith(b"PK\x03\x04"):
+        if grids := list(workbook_grids(data, origin, is_header)):
+            return grids
+        raise origin.error(f"no worksheet has a header that fits; expected {layout.expected}")
+    if grid := column_file_grid(data, origin):
+        if is_header(grid.header):
+            return [grid]
+        raise origin.error(f"expected {layout.expected}; its columns are {shown(', '.join(grid.header))}")
+    found = text_grid(data, origin, is_header)
+    if isinstance(found, Grid):
+        return [found]
+    number, first = next(((number, line.strip()) for number, line in enumerate(found, 1) if line.strip()), (1, ""))
+    if first.lower().startswith(("<!doctype", "<html", "<?xml", "<head")):
+        raise origin.error("is a web page, not data; download it again", number)
+    if origin.file_name.lower().endswith(".txt") and _is_prose(found):
+        origin.note("warning", "not read: it is text with no table in it")
+        return []
+    raise origin.error(f"no header found; expected {layout.expected}, but the file starts {shown(first)}", number)
+
+
+def _is_prose(lines: Sequence[str]) -> bool:
+    text = " ".join(lines)
+    has_columns = any(mark in text for mark in "\t^|") or sum(map(text.count, ",;")) > text.count(" ")
+    return text.isprintable() and not has_columns and sum(map(str.isalpha, text)) > len(text) / 2

@@ -1,0 +1,66 @@
+"""Which files a data folder holds."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NoReturn
+
+from bankrisk_dagster.errors import InputError
+from bankrisk_dagster.ingest.formats.origin import ARCHIVE_SUFFIXES, TABLE_SUFFIXES
+
+# Hidden files, and what spreadsheets and file managers leave behind, are never data.
+_LITTER_PREFIXES = (".", "~$")
+_LITTER_NAMES = {"thumbs.db", "desktop.ini", "__macosx"}
+_BACKUP_MARKS = {"old", "bak", "backup", "orig"}
+
+
+def list_files(data: Path, parts: Iterable[str] | None = None) -> list[Path]:
+    """Files under the named parts of a data folder, or under all of it, sorted."""
+    wanted = None if parts is None else set(parts)
+    files: list[Path] = []
+    for entry in _entries(data):
+        if _is_litter(entry.name) or (wanted is not None and entry.name.split(".")[0].lower() not in wanted):
+            continue
+        if not entry.is_dir():
+            files.append(entry)
+            continue
+        for folder, subfolders, names in os.walk(entry, onerror=_refuse, followlinks=True):
+            subfolders[:] = [name for name in subfolders if not _is_litter(name)]
+            files += [Path(folder, name) for name in names if not _is_litter(name)]
+    return sorted(path for path in files if wanted is None or part_of(name_in(data, path)) in wanted)
+
+
+def name_in(data: Path, path: Path) -> str:
+    """A file's name as tables give it. Bytes that are not Unicode could not be stored, and become `?`."""
+    return path.relative_to(data).as_posix().encode(errors="replace").decode()
+
+
+def part_of(relative_path: str) -> str | None:
+    """The part of the data folder that a file belongs to, or None for a copy that was set aside.
+
+    A part is a folder (`prices/`) or a loose table (`firms.csv`, `firms.csv.gz`), in any letter case. A name with
+    anything added, such as `prices.old/` or `firms.2019.csv`, is not that part.
+    """
+    top, *below = relative_path.lower().split("/")
+    if any(_BACKUP_MARKS.intersection(name.split(".")[1:]) for name in below):
+        return None
+    if below:
+        return top
+    stem, *endings = top.split(".")
+    is_packed_table = len(endings) == 2 and f".{endings[0]}" in TABLE_SUFFIXES and f".{endings[1]}" in ARCHIVE_SUFFIXES
+    return stem if len(endings) < 2 or is_packed_table else None
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return list(folder.iterdir())
+    except OSError as error:
+        _refuse(error)
+
+
+def _refuse(error: OSError) -> NoReturn:
+    raise InputError(error.filename, f"the folder cannot be read: {error.strerror}") from None
+
+
+def _is_litter(name: str) -> bool:
+    return name.startswith(_LITTER_PREFIXES) or name.lower() in _LITTER_NAMES

@@ -1,0 +1,106 @@
+"""Parsed files, kept by content so that each is parsed once.
+
+An entry is a zip of Arrow tables and the issues found. The zip's checksums show when an entry is damaged.
+"""
+
+import hashlib
+import json
+import zipfile
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from bankrisk_dagster.ingest.listing import name_in
+from bankrisk_dagster.ingest.formats.origin import Issue, Origin
+from bankrisk_dagster.ingest.formats.sheets import Layout, read_sheets
+from bankrisk_dagster.settings.inputs import InputSettings
+
+_INDEX = "index.json"
+_COMPRESSED = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+
+
+@dataclass(frozen=True)
+class ParsedFile:
+    """A file's tables, which stay on disk until they are asked for."""
+
+    entry: Path
+    names: list[str]
+    issues: list[Issue]
+
+    def table(self, name: str) -> pa.Table:
+        with zipfile.ZipFile(self.entry) as archive:
+            return pa.ipc.open_stream(archive.read(name)).read_all()
+
+
+@dataclass(frozen=True)
+class ParseCache:
+    folder: Path
+    """Holds the entries of one part of the data folder, and nothing else."""
+    layout: Layout
+    settings: InputSettings
+    code_version: str
+
+    def read(self, data: Path, files: Mapping[Path, str], progress: Callable[[str], None]) -> list[ParsedFile]:
+        """Parse those of `files` (paths and their digests) that are new, and forget the files that are gone."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        shared = [self.code_version, self.layout.depends_on, self.settings.model_dump_json()]
+        parsed = []
+        for count, (path, content) in enumerate(sorted(files.items()), 1):
+            name = name_in(data, path)
+            key = hashlib.sha256(json.dumps([name, content, *shared]).encode()).hexdigest()
+            entry = self.folder / f"{key[:32]}.zip"
+            if not (found := _open_entry(entry)):
+                progress(f"reading {name} ({count} of {len(files)})")
+                origin = Origin(name, self.settings)
+                found = _write_entry(entry, parse_file(path, origin, self.layout), origin.issues)
+            parsed.append(found)
+        for stale in set(self.folder.iterdir()) - {file.entry for file in parsed}:
+            stale.unlink()
+        return parsed
+
+
+def parse_file(path: Path, origin: Origin, layout: Layout) -> dict[str, pa.Table]:
+    """The tidy tables in one file, each row with its `source_file`."""
+    pieces: dict[str, list[pa.Table]] = {}
+    for sheet in read_sheets(path, origin, layout):
+        for name, rows in layout.parse(sheet).items():
+            table = rows if isinstance(rows, pa.Table) else pa.Table.from_pandas(rows, preserve_index=False, nthreads=1)
+            source = pa.DictionaryArray.from_arrays(np.zeros(len(table), np.int32), [sheet.origin.source])
+            pieces.setdefault(name, []).append(table.append_column("source_file", source))
+    if not origin.issues and not any(len(table) for tables in pieces.values() for table in tables):
+        origin.note("warning", "holds no rows that can be used")
+    return {name: pa.concat_tables(tables, promote_options="permissive") for name, tables in pieces.items()}
+
+
+def gather(files: Iterable[ParsedFile], name: str) -> pd.DataFrame:
+    """The rows of table `name` from all files, in the order of their paths and lines. Empty if there are none."""
+    tables = [file.table(name) for file in files if name in file.names]
+    return pa.concat_tables(tables, promote_options="permissive").to_pandas() if tables else pd.DataFrame()
+
+
+def _open_entry(entry: Path) -> ParsedFile | None:
+    try:
+        with zipfile.ZipFile(entry) as archive:
+            index = json.loads(archive.read(_INDEX))
+            if index["entry"] != entry.name or archive.namelist() != [*index["names"], _INDEX] or archive.testzip():
+                return None
+        return ParsedFile(entry, index["names"], [Issue(*issue) for issue in index["issues"]])
+    except Exception:  # missing, or damaged in any of the ways a zip can be
+        return None
+
+
+def _write_entry(entry: Path, tables: Mapping[str, pa.Table], issues: list[Issue]) -> ParsedFile:
+    unfinished = entry.with_suffix(".part")
+    with zipfile.ZipFile(unfinished, "w") as archive:
+        for name, table in tables.items():
+            sink = pa.BufferOutputStream()
+            with pa.ipc.new_stream(sink, table.schema, options=_COMPRESSED) as writer:
+                writer.write_table(table)
+            archive.writestr(name, sink.getvalue().to_pybytes())
+        archive.writestr(_INDEX, json.dumps({"entry": entry.name, "names": list(tables), "issues": issues}))
+    unfinished.replace(entry)
+    return ParsedFile(entry, list(tables), issues)

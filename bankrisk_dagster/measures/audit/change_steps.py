@@ -1,0 +1,43 @@
+"""What differs from the run published before."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import duckdb
+import pandas as pd
+
+from bankrisk_dagster.locations import SQL_DIR
+from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.settings.operations import OperationSettings
+from bankrisk_dagster.engine.warehouse import is_damage, quoted
+
+
+@step(after=["csi", "srisk", "balance_sheets", "filers", "filing_cells", "item_terms"], always=True)
+def changes(operations: OperationSettings, run: Run) -> pd.DataFrame:
+    if not run.locations.database.exists():
+        return pd.DataFrame()
+    sql = (SQL_DIR / "changes.sql").read_text("utf-8")
+    try:
+        with _previous_results(run):
+            return run.warehouse.connection.execute(sql, {"large_srisk_move": operations.large_srisk_move}).df()
+    except duckdb.Error as error:
+        cause = "it is damaged" if is_damage(error) else str(error).splitlines()[0]
+        run.issue("warning", "changes", f"nothing is listed, as the last published database cannot be read: {cause}")
+        return pd.DataFrame()
+
+
+@contextmanager
+def _previous_results(run: Run) -> Iterator[None]:
+    connection, copy = run.warehouse.connection, run.locations.work / "previous.duckdb"
+    try:
+        try:
+            connection.execute(f"ATTACH {quoted(run.locations.database)} AS previous (READ_ONLY)")
+        except duckdb.Error:
+            # Someone has it open for writing, which locks out even readers.
+            shutil.copyfile(run.locations.database, copy)
+            connection.execute(f"ATTACH {quoted(copy)} AS previous (READ_ONLY)")
+        yield
+    finally:
+        connection.execute("DETACH DATABASE IF EXISTS previous")
+        copy.unlink(missing_ok=True)

@@ -1,0 +1,53 @@
+"""Tables about the run itself: its issues, inputs and settings."""
+
+from datetime import UTC, datetime
+
+import pandas as pd
+
+from bankrisk_dagster.engine import catalog
+from bankrisk_dagster import __version__
+from bankrisk_dagster.locations import FICTIONAL_MARKER
+from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.ingest.listing import list_files, name_in, part_of
+from bankrisk_dagster.settings import Settings
+from bankrisk_dagster.engine.warehouse import Query
+
+_DATA_TABLES = [table.name for table in catalog.tables().values() if table.group != "outputs"]
+
+
+def _files_read(run: Run) -> dict[str, str]:
+    return {name: sha for record in run.warehouse.records().values() for name, sha in record.files.items()}
+
+
+@step(after=_DATA_TABLES, always=True)
+def input_files(run: Run) -> pd.DataFrame:
+    return pd.DataFrame(list(_files_read(run).items()), columns=["source_file", "sha256"])
+
+
+@step(after=["input_files"], always=True)
+def run_info(settings: Settings, run: Run) -> pd.DataFrame:
+    row = {
+        "schema_version": catalog.SCHEMA_VERSION,
+        "package_version": __version__,
+        "built_at": datetime.now(UTC).replace(tzinfo=None, microsecond=0),
+        "fictional": run.locations.fictional,
+        "data_folder": str(run.locations.data),
+        "settings": settings.model_dump_json(),
+    }
+    return pd.DataFrame([row])
+
+
+@step(after=["input_files", "changes"], always=True)
+def data_issues(run: Run) -> pd.DataFrame:
+    warehouse = run.warehouse
+    found = warehouse.connection.execute("SELECT DISTINCT severity, source, subject, message FROM _issues").fetchall()
+    if run.locations.fictional:
+        found.append(("info", FICTIONAL_MARKER, "all tables", "the data is fictional: no figure describes a real bank"))
+    present = {name_in(run.locations.data, path) for path in list_files(run.locations.data)}
+    for name in present - _files_read(run).keys() - {FICTIONAL_MARKER}:
+        cause = "it is outside the folders that this run loaded" if part_of(name) else "it is named as a backup"
+        found.append(("warning", name, name, f"not read: {cause}"))
+    for table in catalog.tables().values():
+        if table.needs and table.published and not warehouse.count(Query(f"FROM {table.name} LIMIT 1")):
+            found.append(("info", table.name, table.name, f"the table is empty: it needs {table.needs}"))
+    return pd.DataFrame(found, columns=["severity", "source", "subject", "message"])

@@ -1,0 +1,95 @@
+"""Treasury and swap zero curves at month ends."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from bankrisk_dagster.models.curves import Curve, Svensson, fit_spread, fit_svensson, par_yields
+from bankrisk_dagster.models.payments import YEARS
+from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.measures.inflation.settings import CurveSettings
+
+MATURITIES = np.array([0.25, 0.5, *YEARS[1:]])
+# Shorter bills trade on money-market quirks. Three-month LIBOR is the swaps' floating leg; longer LIBOR is not.
+_SHORTEST_TENOR = 0.25
+
+
+@step()
+def yield_curves(
+    rates: pd.DataFrame, fed_curve_parameters: pd.DataFrame, curves: CurveSettings, run: Run
+) -> pd.DataFrame:
+    start = pd.Timestamp(curves.start)
+    quotes = rates[(rates["date"] >= start) & (rates["maturity"] >= _SHORTEST_TENOR)].dropna(subset="rate")
+    fed = fed_curve_parameters[fed_curve_parameters["date"] >= start].set_index("date")
+    swap_quotes = _swap_quotes(quotes)
+    treasury_quotes = quotes[quotes["instrument"] == "treasury"]
+    refused: dict[str, list[pd.Timestamp]] = {"treasury": [], "swap": []}
+    rows = []
+    for date, treasury, source in _treasury_curves(treasury_quotes, fed, curves, refused["treasury"], run):
+        recent = swap_quotes[swap_quotes["date"].between(date - pd.Timedelta(days=curves.swap_quote_days), date)]
+        rows.append(("treasury", date, np.expm1(treasury(MATURITIES)), source))
+        rows.append(("swap", date, *_swap_yields(treasury, recent, curves, refused["swap"])))
+    for name, dates in refused.items():
+        if dates:
+            when = f"{len(dates)} of the days from {min(dates):%Y-%m-%d} to {max(dates):%Y-%m-%d}"
+            run.issue("warning", name, f"Quotes not used on {when}: no smooth curve fits them, so one may be wrong")
+    table = pd.DataFrame(rows, columns=["curve", "date", "zero_yield", "source"]).explode("zero_yield")
+    return table.assign(maturity=np.tile(MATURITIES, len(rows))).astype({"zero_yield": float})
+
+
+def _treasury_curves(
+    quotes: pd.DataFrame, fed: pd.DataFrame, settings: CurveSettings, refused: list[pd.Timestamp], run: Run
+) -> Iterator[tuple[pd.Timestamp, Curve, str]]:
+    """The curve on each month's last day that has the Fed's parameters or enough par yields that fit."""
+    days = quotes.groupby("date")["maturity"].agg(["size", "max"])
+    enough = (days["size"] >= settings.min_treasury_tenors) & (days["max"] >= settings.min_longest_tenor)
+    usable = pd.DatetimeIndex(days.index[enough].union(fed.index))
+    bare = pd.DatetimeIndex(days.index).to_period("M").unique().difference(usable.to_period("M"))
+    if len(bare):
+        run.issue(
+            "warning",
+            "treasury",
+            f"No curve in {len(bare)} months from {bare.min()} to {bare.max()}: a fit needs par yields at "
+            f"{settings.min_treasury_tenors} maturities, one of {settings.min_longest_tenor:g} years or more",
+        )
+    for _, month in usable.to_series().groupby(usable.to_period("M")):
+        for date in month.sort_values(ascending=False):
+            if date in fed.index:
+                given = fed.loc[date]
+                betas = (given["beta0"], given["beta1"], given["beta2"], given["beta3"])
+                tau2 = given["tau1"] if pd.isna(given["tau2"]) else given["tau2"]
+                yield date, Svensson(betas, given["tau1"], tau2), "fed_parameters"
+                break
+            if curve := _fit(quotes[quotes["date"] == date], settings, refused):
+                yield date, curve, "fitted"
+                break
+
+
+def _swap_quotes(quotes: pd.DataFrame) -> pd.DataFrame:
+    libor = quotes[(quotes["instrument"] == "libor") & (quotes["maturity"] == _SHORTEST_TENOR)]
+    # LIBOR counts a year as 360 days.
+    return pd.concat([quotes[quotes["instrument"] == "swap"], libor.assign(rate=libor["rate"] * 365 / 360)])
+
+
+def _swap_yields(
+    treasury: Curve, recent: pd.DataFrame, settings: CurveSettings, refused: list[pd.Timestamp]
+) -> tuple[np.ndarray, str]:
+    quotes = recent.sort_values(["maturity", "date", "instrument"]).drop_duplicates("maturity", keep="last")
+    swaps = quotes.loc[quotes["instrument"] == "swap", "maturity"]
+    if len(swaps) >= settings.min_swap_tenors and swaps.max() >= settings.min_longest_tenor:
+        if curve := _fit(quotes, settings, refused):
+            return np.expm1(curve(MATURITIES)), "fitted"
+    elif len(swaps):
+        return np.expm1(fit_spread(treasury, quotes["maturity"], quotes["rate"])(MATURITIES)), "fitted_spread"
+    return np.expm1(treasury(MATURITIES)) + settings.swap_spread, "stated_spread"
+
+
+def _fit(quotes: pd.DataFrame, settings: CurveSettings, refused: list[pd.Timestamp]) -> Curve | None:
+    with np.errstate(all="ignore"):  # a wild quote overflows, and is refused below
+        curve = fit_svensson(quotes["maturity"], quotes["rate"])
+        error = np.sqrt(np.mean((par_yields(curve, quotes["maturity"]) - quotes["rate"].to_numpy()) ** 2))
+    if error <= settings.max_fit_error:
+        return curve
+    refused.append(quotes["date"].max())
+    return None

@@ -1,0 +1,144 @@
+"""The stored inputs of the measures that come from prices."""
+
+from bankrisk_dagster.measures.inflation import explain as filing_measures
+from bankrisk_dagster.measures.filings.cells import Filing
+from bankrisk_dagster.present.figures import Figure, Row, stored
+from bankrisk_dagster.engine.results import Results
+
+_GARCH = ("omega", "alpha", "gamma", "beta", "log_likelihood")
+
+
+def _same_day(results: Results, table: str, row: Row) -> Row:
+    return results.rows(f"FROM {table} WHERE ticker = ? AND date = ?", row["ticker"], row["date"])[0]
+
+
+def _latest_file(results: Results, table: str, ticker: str, day: object) -> str:
+    sql = f"SELECT source_file, date FROM {table} WHERE ticker = ? AND date <= ? ORDER BY date DESC LIMIT 1"
+    return next((f"{row['source_file']}, {row['date']}" for row in results.rows(sql, ticker, day)), "no file")
+
+
+def _returns(results: Results, table: str, row: Row) -> Figure:
+    origin = _latest_file(results, "prices", row["ticker"], row["price_date"])
+    return stored(table, row, "observations", note=f"{row['return_basis'] or 'no'} returns ending at {origin}")
+
+
+def _market_cap(results: Results, inputs: Row) -> Figure:
+    table, ticker = "market_inputs", inputs["ticker"]
+    if inputs["market_cap_source"] != "filed_shares":
+        origin = _latest_file(results, "given_market_caps", ticker, inputs["date"])
+        return stored(table, inputs, "market_cap", note=origin if inputs["market_cap"] else "")
+    filing = Filing(results, "y9c", inputs["rssd_id"], inputs["shares_date"])
+    sql = "SELECT report_date, note FROM share_counts WHERE ticker = ? AND report_date >= ? AND note IS NOT NULL"
+    notes = results.rows(sql + " ORDER BY 1", ticker, inputs["shares_date"])
+    repairs = [
+        note["note"] for note in notes if note["report_date"] == inputs["shares_date"] and "unit" in note["note"]
+    ]
+    splits = "; ".join(f"{note['report_date']}: {note['note']}" for note in notes if "split" in note["note"])
+    parts = [
+        stored(table, inputs, "filed_shares", *filing.terms("common_shares"), note="; ".join([str(filing), *repairs])),
+        stored(table, inputs, "split_factor", note=splits),
+        stored(table, inputs, "price", note=_latest_file(results, "prices", ticker, inputs["price_date"])),
+    ]
+    return stored(table, inputs, "market_cap", *parts, note="the product of these")
+
+
+def _debt(results: Results, inputs: Row) -> Figure:
+    if inputs["debt_source"] is None:
+        return stored("market_inputs", inputs, "debt")
+    if inputs["debt_source"] != "plain":
+        filing = Filing(results, inputs["debt_source"], inputs["rssd_id"], inputs["debt_date"])
+        return stored("market_inputs", inputs, "debt", *filing.terms("total_liabilities"), note=str(filing))
+    sql = "FROM given_balance_sheets WHERE ticker = ? AND report_date = ?"
+    (sheet,) = results.rows(sql, inputs["ticker"], inputs["debt_date"])
+    weights = (
+        {"total_assets": 1.0, "equity": -1.0} if sheet["total_liabilities"] is None else {"total_liabilities": 1.0}
+    )
+    if sheet["separate_accounts"]:
+        weights["separate_accounts"] = -results.settings["filings"]["separate_accounts_excluded"]
+    parts = [
+        Figure(name, sheet[name], "millions", sheet["source_file"], weight=weight) for name, weight in weights.items()
+    ]
+    return stored("market_inputs", inputs, "debt", *parts, note=f"plain balance sheet of {inputs['debt_date']}")
+
+
+def merton_volatility(results: Results, row: Row) -> list[Figure]:
+    table, inputs = "merton_volatility", _same_day(results, "market_inputs", row)
+    sql = "FROM rates WHERE instrument = 'treasury' AND date = ? ORDER BY abs(maturity - ?)"
+    quotes = [
+        Figure(
+            "treasury_yield",
+            quote["rate"],
+            note=f"{quote['maturity']:g}-year, {quote['source_file']}, {row['rate_date']}",
+        )
+        for quote in results.rows(sql + " LIMIT 1", row["rate_date"], results.settings["merton"]["rate_maturity_years"])
+    ]
+    rate_use = "it discounts the debt" if results.settings["merton"]["discount_debt"] else "not used"
+    parts = [
+        _market_cap(results, inputs),
+        _debt(results, inputs),
+        stored(table, row, "rate", *quotes, note=f"continuously compounded; {rate_use}"),
+        _returns(results, table, row),
+        *(
+            stored(table, row, name)
+            for name in ("equity_volatility", "stale_share", "thin_trading_corrected", "iterations")
+        ),
+    ]
+    return [
+        stored(table, row, "asset_volatility", *parts),
+        stored(table, row, "asset_value"),
+        stored(table, row, "distance_to_default", stored(table, row, "asset_drift")),
+        stored(table, row, "default_probability", note="the model's probability, not calibrated to failures"),
+    ]
+
+
+def lrmes(results: Results, row: Row) -> list[Figure]:
+    def of(column: str, *parts: Figure | str, note: str = "") -> Figure:
+        figures = [stored("lrmes", row, part) if isinstance(part, str) else part for part in parts]
+        return stored("lrmes", row, column, *figures, note=note)
+
+    index = of("market_index", note=_latest_file(results, "prices", row["market_index"], row["date"]))
+    beta = of(
+        "beta",
+        of("correlation", "shared_observations", "dcc_a", "dcc_b", "dcc_log_likelihood"),
+        of("firm_volatility", _returns(results, "lrmes", row), "stale_share", *(f"firm_{name}" for name in _GARCH)),
+        of("market_volatility", index, *(f"market_{name}" for name in _GARCH)),
+        "converged",
+    )
+    return [
+        of("lrmes_beta", beta),
+        of("lrmes_simulated", "lrmes_simulated_se", "crisis_paths", "crisis_probability", "share_capped"),
+        of("lrmes_mes", "mes"),
+    ]
+
+
+def srisk(results: Results, row: Row) -> list[Figure]:
+    inputs = _same_day(results, "market_inputs", row)
+    estimates = lrmes(results, _same_day(results, "lrmes", row))
+    chosen = [figure for figure in estimates if figure.name == f"lrmes_{row['lrmes_method']}"]
+    parts = [stored("srisk", row, "k"), _debt(results, inputs), _market_cap(results, inputs)]
+    return [stored("srisk", row, "srisk", *parts, stored("srisk", row, "lrmes", *chosen))]
+
+
+def srisk_c(results: Results, row: Row) -> list[Figure]:
+    table, key = "srisk_c", (row["basis"], row["rssd_id"], row["report_date"])
+    scenarios = [
+        stored(
+            table,
+            case,
+            "srisk_c",
+            stored(table, case, "drawdown_addon", stored(table, case, "drawdown_rate")),
+            stored(table, case, "repricing_addon", stored(table, case, "gamma")),
+            note=f"{case['scenario']} scenario",
+        )
+        for case in results.rows(
+            "FROM srisk_c WHERE ticker = ? AND date = ? ORDER BY scenario DESC", row["ticker"], row["date"]
+        )
+    ]
+    exposures = []
+    for liquidity in results.rows("FROM liquidity_risk WHERE basis = ? AND rssd_id = ? AND report_date = ?", *key):
+        filing = Filing(results, *key)
+        exposures.append(
+            stored(table, row, "unused_ci_commitments", *filing.terms("unused_ci_commitments"), note=str(filing))
+        )
+        exposures += filing_measures.liquidity_risk(results, liquidity)
+    return [*scenarios, *srisk(results, _same_day(results, "srisk", row)), *exposures]

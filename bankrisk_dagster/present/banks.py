@@ -1,0 +1,113 @@
+"""Finds the bank that a user means, and its rows."""
+
+import difflib
+import re
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.errors import BankriskError
+from bankrisk_dagster.engine.results import Results
+
+_SUGGESTIONS = 8
+
+_ALL_BANKS = """
+    WITH filed AS (
+        SELECT rssd_id, arg_max(name, (name IS NOT NULL, report_date, basis)) AS name, max(total_assets) AS size
+        FROM balance_sheets GROUP BY rssd_id
+    ),
+    listed AS (
+        SELECT ticker, arg_max(rssd_id, date) AS rssd_id, arg_max(name, date) AS name FROM firm_dates GROUP BY ticker
+        UNION ALL
+        SELECT DISTINCT ON (ticker) ticker, rssd_id, name FROM firms
+        WHERE ticker NOT IN (SELECT ticker FROM firm_dates)
+    ),
+    held AS (SELECT rssd_id, arg_max(group_rssd_id, report_date) AS holder FROM holders GROUP BY rssd_id)
+    SELECT rssd_id, listed.ticker, coalesce(filed.name, listed.name, listed.ticker, 'unnamed') AS name,
+        coalesce(listed.name, '') AS listed_name, coalesce(held.holder, rssd_id) AS holder,
+        coalesce(filed.size, 0) AS size
+    FROM filed FULL JOIN listed USING (rssd_id) LEFT JOIN held USING (rssd_id)
+    ORDER BY listed.ticker IS NULL, filed.size DESC NULLS LAST, name, ticker"""
+
+
+@dataclass(frozen=True)
+class Bank:
+    rssd_id: int | None
+    ticker: str | None
+    name: str
+    listed_name: str
+    holder: int | None
+    size: float
+
+    def __str__(self) -> str:
+        ids = [self.ticker, self.rssd_id and f"RSSD {self.rssd_id}"]
+        return f"{printable(self.name)} ({', '.join(str(part) for part in ids if part)})"
+
+    @property
+    def spellings(self) -> list[str]:
+        return [_plain(self.name), _plain(self.listed_name)]
+
+
+def printable(text: str) -> str:
+    """Text from a file must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _plain(name: str) -> str:
+    return " ".join(re.findall(r"[\w&]+", name.casefold()))
+
+
+def find_bank(results: Results, wanted: str) -> Bank:
+    """The bank with this ticker, RSSD id, name or part of a name."""
+    banks = [Bank(**row) for row in results.rows(_ALL_BANKS)]
+    words = _plain(wanted)
+    if not words:
+        raise BankriskError("name a bank by its ticker, its RSSD id or a part of its name")
+    for bank in banks:
+        if wanted.strip().upper() in (bank.ticker, bank.rssd_id and str(bank.rssd_id)):
+            return bank
+    matches = [bank for bank in banks if words in bank.spellings] or [
+        bank for bank in banks if any(words in spelling for spelling in bank.spellings)
+    ]
+    if matches and all(_yields_to(matches[0], other) for other in matches[1:]):
+        return matches[0]
+    if matches:
+        raise BankriskError(_listing(f"{len(matches)} banks match {wanted!r}; give a ticker or an RSSD id:", matches))
+    near = _near_misses(words, banks)
+    raise BankriskError(_listing(f"no bank matches {wanted!r}." + " Did you mean:" * bool(near), near))
+
+
+def _yields_to(first: Bank, other: Bank) -> bool:
+    """A name means the holder before its own banks, and a listed firm before far smaller unlisted namesakes."""
+    same_group = first.holder is not None and first.holder == other.holder
+    return same_group or (first.ticker is not None and other.ticker is None and other.size < first.size / 50)
+
+
+def _near_misses(words: str, banks: list[Bank]) -> list[Bank]:
+    def likeness(bank: Bank) -> float:
+        texts = {
+            (bank.ticker or "").casefold(),
+            *(" ".join(name.split()[: len(words.split())]) for name in bank.spellings),
+        }
+        return max(difflib.SequenceMatcher(None, words, text).ratio() for text in texts)
+
+    scored = [(likeness(bank), bank) for bank in banks]
+    return [bank for score, bank in sorted(scored, key=lambda pair: -pair[0]) if score >= 0.65]
+
+
+def _listing(heading: str, banks: list[Bank]) -> str:
+    return "\n".join([heading, *(f"  {bank}" for bank in banks[:_SUGGESTIONS])])
+
+
+def latest_row(
+    results: Results, table: str, bank: Bank, day: date | None = None, **equal: str | None
+) -> dict[str, Any] | None:
+    """The bank's last row up to `day`. Between bases, its own filing comes before a sum of banks."""
+    by_ticker = "ticker" in catalog.tables()[table].key
+    when, order = ("date", "") if by_ticker else ("report_date", ", basis = 'call_group'")
+    conditions: dict[str, object] = {"ticker": bank.ticker} if by_ticker else {"rssd_id": bank.rssd_id}
+    conditions |= {name: value for name, value in equal.items() if value is not None}
+    where = " AND ".join(f"{name} = ?" for name in conditions)
+    sql = f"FROM {table} WHERE {where} AND {when} <= ? ORDER BY {when} DESC{order} LIMIT 1"
+    return next(iter(results.rows(sql, *conditions.values(), day or date.max)), None)
