@@ -15,11 +15,13 @@ ui: .venv/run.stamp
 test: .venv/dev.stamp
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 --dist worksteal $(ARGS)
 
-lint: .venv/dev.stamp
+lint: .venv/dev.stamp node_modules/install.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m bankrisk_dagster.engine.graph
+	npm run --silent lint
 
 docs: .venv/run.stamp
 	$(BIN)/python docs/generate.py
@@ -36,4 +38,8 @@ EXTRAS_bench := [bench]
 .venv/%.stamp: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into .venv; the first time takes a minute or two."
 	$(INSTALL) '.$(EXTRAS_$*)'
+	@touch $@
+
+node_modules/install.stamp: package.json
+	npm install --silent --no-audit --no-fund
 	@touch $@

@@ -26,16 +26,20 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("--data", metavar="DIR", help=f"data folder (default: $BANKRISK_DATA{otherwise})")
         command.add_argument("--out", metavar="DIR", help="output folder (default: $BANKRISK_OUT, else ./out)")
         command.add_argument("--config", metavar="FILE", help="settings in TOML (default: $BANKRISK_CONFIG)")
-        command.set_defaults(command=module.run)
+        if module in (run, ui):
+            command.add_argument("--assets", metavar="FILE", help="your own assets (default: $BANKRISK_ASSETS)")
+        command.set_defaults(command=module.run, assets=None)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     # Our matrices are small, so BLAS threads would only spin on the cores that the real work needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
     arguments = _parser().parse_args(argv)
     try:
-        return int(arguments.command(arguments, Locations.resolve(arguments.data, arguments.out, arguments.config)))
+        locations = Locations.resolve(arguments.data, arguments.out, arguments.config, arguments.assets)
+        return int(arguments.command(arguments, locations))
     except BankriskError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1

@@ -22,20 +22,29 @@ OptionalPath = str | os.PathLike[str] | None
 
 @dataclass(frozen=True)
 class Locations:
-    """The data folder, the output folder and the settings file of a run."""
+    """The data folder, the output folder, the settings file and the user's file of assets."""
 
     data: Path
     out: Path
     config: Path | None = None
+    assets: Path | None = None
 
     @classmethod
-    def resolve(cls, data: OptionalPath = None, out: OptionalPath = None, config: OptionalPath = None) -> Self:
+    def resolve(
+        cls,
+        data: OptionalPath = None,
+        out: OptionalPath = None,
+        config: OptionalPath = None,
+        assets: OptionalPath = None,
+    ) -> Self:
         """Take each from the argument, else its `BANKRISK_*` variable, else the demo data and `./out`."""
         config = config or os.environ.get("BANKRISK_CONFIG")
+        assets = assets or os.environ.get("BANKRISK_ASSETS")
         return cls(
             data=_absolute(data or os.environ.get("BANKRISK_DATA") or DEMO_DIR),
             out=_absolute(out or os.environ.get("BANKRISK_OUT") or DEFAULT_OUT),
             config=_absolute(config) if config else None,
+            assets=_absolute(assets) if assets else None,
         )
 
     def check(self) -> None:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from bankrisk_dagster.engine.graph import all_steps
-from bankrisk_dagster.measures.inflation.class_steps import claim_classes
-from bankrisk_dagster.locations import Locations
-from bankrisk_dagster.models.payments import YEARS
 from bankrisk_dagster.engine.opening import open_pipeline
+from bankrisk_dagster.locations import Locations
+from bankrisk_dagster.measures.inflation.claim_steps import claim_classes
+from bankrisk_dagster.models.payments import YEARS
 from bankrisk_dagster.settings import Settings
 from benchmarks.reporting import Scoreboard
 

@@ -24,11 +24,11 @@ from scipy.stats import norm
 
 from bankrisk_dagster import models
 from bankrisk_dagster.engine.graph import all_steps
+from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.models.dcc import fit_dcc
 from bankrisk_dagster.models.lrmes import Market
 from bankrisk_dagster.models.returns import daily_returns, dated_prices, day_numbers
-from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.settings import Settings
 from benchmarks.reporting import Scoreboard
 

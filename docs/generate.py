@@ -26,7 +26,8 @@ Every table of `bankrisk.duckdb`; each is also the Dagster asset of that name. G
 `bankrisk_dagster/schema/` by `make docs`.
 
 Each column states its unit; a `fraction` of 0.05 is 5%. A figure that cannot be had is NULL, and `status` says
-why. A figure that may mislead has a [`caution`](cautions.md). Filter filings on one `basis`, or a bank counts more than once. Key columns are in
+why. A figure that may mislead has a [`caution`](cautions.md).
+Filter filings on one `basis`, or a bank counts more than once. Key columns are in
 **bold**. The database holds these descriptions too, with each column's sources: see `duckdb_columns()`.
 """
 

@@ -12,12 +12,12 @@ import pytest
 from filelock import FileLock
 
 from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.graph import all_steps
-from bankrisk_dagster.locations import DEMO_DIR, Locations
 from bankrisk_dagster.engine.checks import checks_of
+from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.engine.sql import SqlText
 from bankrisk_dagster.engine.steps import Step
+from bankrisk_dagster.locations import DEMO_DIR, Locations
 from bankrisk_dagster.settings import parse_settings
 
 ROOT = Path(__file__).resolve().parents[1]

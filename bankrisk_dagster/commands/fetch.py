@@ -21,9 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
+    from bankrisk_dagster.ingest.download import SOURCES, fetch_source
     from bankrisk_dagster.settings import load_settings
     from bankrisk_dagster.settings.fetch import QUARTER_PATTERN
-    from bankrisk_dagster.ingest.download import SOURCES, fetch_source
 
     if locations.data == DEMO_DIR:
         raise BankriskError("name the folder to download into, with --data DIR or BANKRISK_DATA")

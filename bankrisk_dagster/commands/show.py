@@ -9,9 +9,9 @@ add_arguments = add_bank_and_date
 
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
+    from bankrisk_dagster.engine.results import open_results
     from bankrisk_dagster.present.banks import find_bank
     from bankrisk_dagster.present.terminal.profile import profile
-    from bankrisk_dagster.engine.results import open_results
 
     with open_results(locations.database) as results:
         results.read_as_current()

@@ -4,10 +4,10 @@ import argparse
 import os
 import sys
 
-from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.locations import Locations
 
-_INSTANCE = "telemetry:\n  enabled: false\nnux:\n  enabled: false\n"
+# Dagster suggests `dg dev`, which needs a project scaffolded by `dg`. That advice does not apply to our users.
+_QUIET = "ignore:Function `dev_command` is superseded"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,25 +16,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
+    from bankrisk_dagster.defs.instance import dagster_home
     from bankrisk_dagster.settings import load_settings
 
     locations.check()
     load_settings(locations.config)
-    home = locations.out / "dagster"
-    try:
-        home.mkdir(parents=True, exist_ok=True)
-        if not (home / "dagster.yaml").exists():
-            (home / "dagster.yaml").write_text(_INSTANCE, "utf-8")
-    except OSError as error:
-        raise BankriskError(f"{home}: cannot keep Dagster's history here: {error.strerror}") from None
     environment = {
         **os.environ,
-        "DAGSTER_HOME": str(home),
+        "DAGSTER_HOME": str(dagster_home(locations)),
         "BANKRISK_DATA": str(locations.data),
         "BANKRISK_OUT": str(locations.out),
         "BANKRISK_CONFIG": str(locations.config or ""),
+        "BANKRISK_ASSETS": str(locations.assets or ""),
     }
     print(f"Dagster starts at http://{arguments.host}:{arguments.port}; Ctrl-C stops it.", flush=True)
     target = ["--module-name", "bankrisk_dagster.definitions"]
     address = ["--host", arguments.host, "--port", str(arguments.port)]
-    os.execve(sys.executable, [sys.executable, "-m", "dagster", "dev", *target, *address], environment)
+    os.execve(sys.executable, [sys.executable, "-W", _QUIET, "-m", "dagster", "dev", *target, *address], environment)

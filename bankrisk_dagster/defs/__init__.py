@@ -1,1 +1,1 @@
-"""The steps as Dagster assets, with their resource, jobs, schedules and sensor."""
+"""Everything that imports Dagster: assets, the resource, the IO manager, jobs, schedules and the sensor."""

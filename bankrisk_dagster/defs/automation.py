@@ -8,14 +8,14 @@ from typing import Any
 import dagster as dg
 from filelock import FileLock, Timeout
 
-from bankrisk_dagster.defs.downloads import download_keys
 from bankrisk_dagster.defs.resource import RESOURCE
-from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.locations import FICTIONAL_MARKER, Locations
+from bankrisk_dagster.defs.specs import download_keys
 from bankrisk_dagster.engine.fingerprints import digest, file_digest
-from bankrisk_dagster.engine.steps import Step
 from bankrisk_dagster.engine.results import open_results
+from bankrisk_dagster.engine.steps import Step
+from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.ingest.listing import list_files, name_in
+from bankrisk_dagster.locations import FICTIONAL_MARKER, Locations
 from bankrisk_dagster.settings.operations import OperationSettings
 
 EVERYTHING, FILINGS, MARKET = "everything", "filings_only", "market_only"

@@ -1,17 +1,16 @@
-"""Draws the small chart that Dagster shows for a table, as `preview_charts.toml` describes it."""
+"""Draws the small chart that Dagster shows for a table, as its measure's `display.toml` describes it."""
 
 import base64
 import io
-import tomllib
 import warnings
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from bankrisk_dagster.discovery import displayed
 from bankrisk_dagster.present.banks import printable
 
 if TYPE_CHECKING:
@@ -38,13 +37,14 @@ class Chart:
     kind: Literal["lines", "bars", "dots"]
     title: str
     sql: str
+    """Its first column is the x axis or the bars' labels. Then come `series` and `y`, or a column for each series."""
     preview_order: str = ""
+    """How to order the rows shown beside the chart, in place of "largest firm first"."""
 
 
 @cache
 def charts() -> dict[str, Chart]:
-    entries = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
-    return {table: Chart(**entry) for table, entry in entries.items()}
+    return {table: Chart(**entry) for table, entry in displayed("charts").items()}
 
 
 def chart_uri(chart: Chart, rows: pd.DataFrame, footnote: str = "") -> str | None:

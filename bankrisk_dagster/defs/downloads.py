@@ -1,61 +1,70 @@
-"""One asset for each public source, upstream of the raw tables. They stay offline unless `fetch.enabled` is set."""
+"""One asset for each public source. Unless `fetch.enabled` is set they stay offline, and are not materialized."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from pathlib import Path
 
 import dagster as dg
 
-from bankrisk_dagster.defs.resource import RESOURCE, as_failure, pipeline_of
-from bankrisk_dagster.ingest.download import SOURCES, fetch_source
+from bankrisk_dagster.defs.resource import as_failure
+from bankrisk_dagster.defs.specs import download_key, download_keys, source_link
+from bankrisk_dagster.engine.fingerprints import code_digest
+from bankrisk_dagster.engine.runner import Pipeline
+from bankrisk_dagster.ingest.download import SOURCES, Outcome, fetch_source
 
 _CHECK = "download_succeeded"
 
 
-def download_keys(parts: Iterable[str]) -> list[str]:
-    return [_key(name) for name, source in SOURCES.items() if source.part in parts]
-
-
-def download_assets() -> list[dg.AssetsDefinition]:
-    return [_asset(name) for name in SOURCES]
-
-
-def _key(source: str) -> str:
-    return f"download_{source}"
-
-
-def _asset(name: str) -> dg.AssetsDefinition:
-    source = SOURCES[name]
-
-    @dg.asset(
-        name=_key(name),
-        description=f"{source.description}\n\nDownloads only when the setting `fetch.enabled` is true.",
-        deps=download_keys(["firms"]) if source.part == "prices" else [],
-        group_name="downloads",
-        kinds={"python"},
-        check_specs=[dg.AssetCheckSpec(_CHECK, asset=_key(name), description="Every file wanted was fetched.")],
-        required_resource_keys={RESOURCE},
-        op_tags={"dagster/priority": 2},
-    )
-    def download(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
-        pipeline = pipeline_of(context)
-        settings, locations = pipeline.settings.fetch, pipeline.locations
-        if not settings.enabled or locations.fictional:
-            yield dg.MaterializeResult(metadata={"downloads": "off"})
-            yield dg.AssetCheckResult(passed=True, description="Downloads are off.")
-            return
-        with as_failure():
-            outcome = pipeline.attempt(
-                lambda: fetch_source(name, locations.data, settings, context.log.info, pipeline.settings.inputs)
-            )
-        for note in outcome.notes:
-            context.log.info(note)
-        # A source that fails leaves the files already there, so the run goes on with them.
-        for problem in outcome.problems:
-            pipeline.progress(f"{_key(name)} failed: {problem}")
-        yield dg.MaterializeResult(metadata={"written": len(outcome.written), "skipped": len(outcome.skipped)})
-        yield dg.AssetCheckResult(
-            passed=not outcome.problems,
-            severity=dg.AssetCheckSeverity.WARN,
-            description="\n".join(map(str, outcome.problems)) or None,
+def download_specs() -> list[dg.AssetSpec]:
+    return [
+        dg.AssetSpec(
+            download_key(name),
+            description=f"{source.description}\n\nDownloads only when the setting `fetch.enabled` is true.",
+            deps=download_keys(["firms"]) if source.part == "prices" else [],
+            group_name="downloads",
+            kinds={"python"},
+            code_version=code_digest(source.fetch.__module__)[:16],
+            metadata=source_link(Path(source.fetch.__code__.co_filename), source.fetch.__code__.co_firstlineno),
+            skippable=True,
         )
+        for name, source in SOURCES.items()
+    ]
 
-    return download
+
+def download_checks() -> list[dg.AssetCheckSpec]:
+    claim = "Every file wanted was fetched."
+    return [dg.AssetCheckSpec(_CHECK, asset=download_key(name), description=claim) for name in SOURCES]
+
+
+def download_events(
+    context: dg.AssetExecutionContext, pipeline: Pipeline
+) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
+    selected = [name for name in SOURCES if dg.AssetKey(download_key(name)) in context.selected_asset_keys]
+    if selected and (not pipeline.settings.fetch.enabled or pipeline.locations.fictional):
+        context.log.info("Nothing is downloaded: `fetch.enabled` is off, or the data is fictional.")
+        return
+    for name in selected:
+        key, outcome = dg.AssetKey(download_key(name)), _download(name, context, pipeline)
+        counts = {"written": len(outcome.written), "skipped": len(outcome.skipped)}
+        yield dg.MaterializeResult(asset_key=key, metadata=counts)
+        if dg.AssetCheckKey(key, _CHECK) in context.selected_asset_check_keys:
+            yield dg.AssetCheckResult(
+                asset_key=key,
+                check_name=_CHECK,
+                passed=not outcome.problems,
+                severity=dg.AssetCheckSeverity.WARN,
+                description="\n".join(outcome.problems) or None,
+            )
+
+
+def _download(name: str, context: dg.AssetExecutionContext, pipeline: Pipeline) -> Outcome:
+    settings = pipeline.settings
+    with as_failure():
+        outcome = pipeline.attempt(
+            lambda: fetch_source(name, pipeline.locations.data, settings.fetch, context.log.info, settings.inputs)
+        )
+    for note in outcome.notes:
+        context.log.info(note)
+    # A source that fails leaves the files already there, so the run goes on with them.
+    for problem in outcome.problems:
+        pipeline.progress(f"{download_key(name)} failed: {problem}")
+    return outcome

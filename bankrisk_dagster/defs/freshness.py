@@ -4,7 +4,8 @@ from datetime import date
 
 import dagster as dg
 
-from bankrisk_dagster.defs.resource import RESOURCE, pipeline_of
+from bankrisk_dagster.defs.recording import report_rebuilds
+from bankrisk_dagster.defs.resource import BankriskResource
 from bankrisk_dagster.engine.runner import Pipeline
 
 _LATEST = {
@@ -13,18 +14,22 @@ _LATEST = {
 }
 
 
-@dg.asset_check(asset="prices", required_resource_keys={RESOURCE})
-def prices_are_fresh(context: dg.AssetCheckExecutionContext) -> dg.AssetCheckResult:
+@dg.asset_check(asset="prices")
+def prices_are_fresh(context: dg.AssetCheckExecutionContext, bankrisk: BankriskResource) -> dg.AssetCheckResult:
     """The firms' prices, and the index's, are at most `operations.stale_prices_days` old."""
-    pipeline = pipeline_of(context)
-    return freshness(pipeline, "prices", pipeline.settings.operations.stale_prices_days)
+    pipeline = bankrisk.pipeline
+    result = freshness(pipeline, "prices", pipeline.settings.operations.stale_prices_days)
+    report_rebuilds(pipeline, context.instance)
+    return result
 
 
-@dg.asset_check(asset="filers", required_resource_keys={RESOURCE})
-def filings_are_fresh(context: dg.AssetCheckExecutionContext) -> dg.AssetCheckResult:
+@dg.asset_check(asset="filers")
+def filings_are_fresh(context: dg.AssetCheckExecutionContext, bankrisk: BankriskResource) -> dg.AssetCheckResult:
     """Each form's latest report date is at most `operations.stale_filings_days` old."""
-    pipeline = pipeline_of(context)
-    return freshness(pipeline, "filers", pipeline.settings.operations.stale_filings_days)
+    pipeline = bankrisk.pipeline
+    result = freshness(pipeline, "filers", pipeline.settings.operations.stale_filings_days)
+    report_rebuilds(pipeline, context.instance)
+    return result
 
 
 def freshness(pipeline: Pipeline, table: str, limit: int) -> dg.AssetCheckResult:

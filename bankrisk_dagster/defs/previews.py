@@ -6,7 +6,7 @@ from typing import Any
 import dagster as dg
 
 from bankrisk_dagster.defs.charts import Chart, chart_uri, charts
-from bankrisk_dagster.engine.catalog import Table
+from bankrisk_dagster.engine.catalog import Table, tables
 from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.engine.warehouse import Query, ordering
 
@@ -15,6 +15,11 @@ _WIDEST_COLUMN = 32
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 _DATES = ("date", "report_date")
 _SIZES = ("srisk_c", "srisk", "total_assets", "market_cap", "asset_value", "amount", "principal", "shares")
+
+
+def table_metadata(pipeline: Pipeline, name: str) -> dict[str, Any]:
+    rebuilt = {"rebuilt": pipeline.step_of[name].name in pipeline.built}
+    return rebuilt | preview_metadata(pipeline, tables()[name])
 
 
 def preview_metadata(pipeline: Pipeline, table: Table) -> dict[str, Any]:
@@ -29,6 +34,8 @@ def _metadata(pipeline: Pipeline, table: Table) -> dict[str, Any]:
         metadata["data"] = "Fictional demo data"
     if not count:
         return {**metadata, "empty": f"It needs {table.needs}." if table.needs else "Nothing to list."}
+    if not pipeline.previews:
+        return {**metadata, "preview": "Materialize this asset from the UI to see its rows and its chart."}
     if chart := charts().get(table.name):
         metadata["chart"] = _chart(pipeline, table, chart)
     return {**metadata, "preview": _preview(pipeline, table)}
@@ -44,7 +51,7 @@ def _chart(pipeline: Pipeline, table: Table, chart: Chart) -> dg.MarkdownMetadat
 
 
 def _preview(pipeline: Pipeline, table: Table) -> dg.MarkdownMetadataValue:
-    cursor = pipeline.warehouse.connection.execute(f"{_telling_rows(pipeline, table)} LIMIT {_PREVIEW_ROWS}")
+    cursor = pipeline.warehouse.connection.execute(f"{_most_telling_first(pipeline, table)} LIMIT {_PREVIEW_ROWS}")
     rows = [[_cell(value) for value in row] for row in cursor.fetchall()]
     # Dagster squeezes a column to its heading's width, which would break names and dates over many lines.
     widths = [min(max(map(len, column)), _WIDEST_COLUMN) for column in zip(*rows, strict=True)]
@@ -53,7 +60,7 @@ def _preview(pipeline: Pipeline, table: Table) -> dg.MarkdownMetadataValue:
     return dg.MetadataValue.md("\n".join(f"| {' | '.join(line)} |" for line in [headings, ["---"] * len(names), *rows]))
 
 
-def _telling_rows(pipeline: Pipeline, table: Table) -> str:
+def _most_telling_first(pipeline: Pipeline, table: Table) -> str:
     """The latest date first and, within it, the largest firms."""
     latest = [f"shown.{name} DESC" for name in _DATES if name in table.key]
     keys = [f'shown."{name}"' for name in table.key] or [ordering(table)]

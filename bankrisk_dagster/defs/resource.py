@@ -1,41 +1,67 @@
-"""The one resource: an open pipeline, whose settings the Launchpad can override."""
+"""The resource that all assets share: the folders of a run, its settings, and the open pipeline."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
-from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin
+from typing import TYPE_CHECKING, Self
 
 import dagster as dg
-from pydantic import BaseModel
+from pydantic import PrivateAttr, create_model
 
+from bankrisk_dagster.defs.run_config import given_values, optional_fields
 from bankrisk_dagster.engine.graph import all_steps
-from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.engine.runner import Pipeline
+from bankrisk_dagster.errors import BankriskError
+from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.settings import Settings, load_settings, overridden, parse_settings
 
 RESOURCE = "bankrisk"
 
+if TYPE_CHECKING:
+    _Overrides = dg.ConfigurableResource
+else:
+    _Overrides = create_model("SettingOverrides", __base__=dg.ConfigurableResource, **optional_fields(Settings))
 
-def pipeline_resource(locations: Locations) -> dg.ResourceDefinition:
-    @dg.resource(config_schema=_schema(Settings), description="The output folder, and settings over those in the file.")
-    def pipeline(context: dg.InitResourceContext) -> Iterator[Pipeline]:
+
+class BankriskResource(_Overrides):
+    """The folders of a run. Each further field overrides a section of the settings file for that run."""
+
+    data_folder: str
+    out_folder: str
+    settings_file: str | None = None
+
+    _pipeline: Pipeline = PrivateAttr()
+
+    @classmethod
+    def at(cls, locations: Locations) -> Self:
+        config = str(locations.config) if locations.config else None
+        return cls(data_folder=str(locations.data), out_folder=str(locations.out), settings_file=config)
+
+    @classmethod
+    def around(cls, pipeline: Pipeline) -> dg.ResourceDefinition:
+        """The resource for a caller that has already opened the pipeline, as `bankrisk run` has."""
+        resource = cls.at(pipeline.locations)
+        resource._pipeline = pipeline
+        return dg.ResourceDefinition.hardcoded_resource(resource)
+
+    @property
+    def pipeline(self) -> Pipeline:
+        """The open pipeline. It exists only during a run."""
+        return self._pipeline
+
+    @contextmanager
+    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
+        locations = Locations.resolve(self.data_folder, self.out_folder, self.settings_file)
+        run_config = context.run.run_config if context.run else {}
+        typed_in = (run_config.get("resources") or {}).get(RESOURCE, {}).get("config") or {}  # type: ignore[attr-defined]
         with as_failure():
-            # Read for each run, so that an edit reaches the next scheduled run without a restart.
-            values = overridden(load_settings(locations.config), context.resource_config or {})
-            with open_pipeline(all_steps(), locations, parse_settings(values, "run config"), wait=True) as opened:
+            # The file is read for each run, so that an edit reaches the next scheduled run without a restart.
+            values = overridden(load_settings(locations.config), given_values(Settings, self.model_dump(), typed_in))
+            with open_pipeline(all_steps(), locations, parse_settings(values, "run config"), wait=True) as pipeline:
                 if context.log:
-                    opened.progress = context.log.info
-                yield opened
-
-    return pipeline
-
-
-def pipeline_of(context: dg.AssetExecutionContext | dg.AssetCheckExecutionContext) -> Pipeline:
-    pipeline: Pipeline = getattr(context.resources, RESOURCE)
-    return pipeline
+                    pipeline.progress = context.log.info
+                self._pipeline = pipeline
+                yield self
 
 
 @contextmanager
@@ -45,24 +71,3 @@ def as_failure() -> Iterator[None]:
         yield
     except BankriskError as error:
         raise dg.Failure(str(error), allow_retries=False) from None
-
-
-def _schema(model: type[BaseModel]) -> dict[str, dg.Field]:
-    fields = {}
-    for name, info in model.model_fields.items():
-        default = info.get_default(call_default_factory=True)
-        text = default.__doc__ if isinstance(default, BaseModel) else f"{info.description} Default: {default!r}."
-        fields[name] = dg.Field(_config_type(info.annotation), is_required=False, description=text)
-    return fields
-
-
-def _config_type(annotation: Any) -> Any:
-    """Only the shape: the settings model judges the values."""
-    if get_origin(annotation) in (Union, UnionType):
-        kinds = [kind for kind in get_args(annotation) if kind is not NoneType]
-        return dg.Noneable(_config_type(kinds[0])) if len(kinds) == 1 else dg.Any
-    if get_origin(annotation) is Literal or annotation is date:
-        return str
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return dg.Shape(_schema(annotation))
-    return annotation if annotation in (bool, int, float, str) else dg.Any

@@ -1,108 +1,95 @@
 """Each step as a Dagster asset with its checks."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import dagster as dg
 
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.defs.downloads import download_keys
-from bankrisk_dagster.defs.previews import preview_metadata
-from bankrisk_dagster.defs.resource import RESOURCE, as_failure, pipeline_of
+from bankrisk_dagster.defs.downloads import download_checks, download_events, download_specs
+from bankrisk_dagster.defs.previews import table_metadata
+from bankrisk_dagster.defs.recording import check_result, input_tags, unrecorded_rebuilds
+from bankrisk_dagster.defs.resource import BankriskResource, as_failure
+from bankrisk_dagster.defs.specs import asset_specs, only_reads_files
 from bankrisk_dagster.engine.checks import Check, checks_of
-from bankrisk_dagster.engine.runner import BrokenInvariant
-from bankrisk_dagster.engine.sql import column_lineage, described_columns
+from bankrisk_dagster.engine.runner import BrokenInvariant, Pipeline
 from bankrisk_dagster.engine.steps import Step
 
-Event = dg.MaterializeResult | dg.AssetCheckResult
+Event = dg.MaterializeResult | dg.AssetCheckResult | dg.AssetMaterialization | dg.AssetCheckEvaluation
 
 
 def table_assets(steps: Sequence[Step]) -> list[dg.AssetsDefinition]:
-    inputs = {table: step.inputs for step in steps for table in step.outputs}
-    return [_asset(step, _dependencies(step, inputs)) for step in steps]
+    loading = [step for step in steps if only_reads_files(step)]
+    return [_data_folder_assets(loading), *(_step_asset(step) for step in steps if step not in loading)]
 
 
-def _dependencies(step: Step, inputs: Mapping[str, Sequence[str]]) -> list[str]:
-    # A step that waits for every table is drawn from the last ones only, or the graph would be all edges.
-    implied = {name for table in step.inputs for name in inputs[table]} if step.always else set()
-    return [table for table in step.inputs if table not in implied] + download_keys(step.reads)
+def _data_folder_assets(steps: Sequence[Step]) -> dg.AssetsDefinition:
+    """The downloads and the raw tables.
 
-
-def _asset(step: Step, dependencies: Sequence[str]) -> dg.AssetsDefinition:
-    checks = [check for table in step.outputs for check in checks_of(table)]
+    They share one op because Dagster skips any op whose parent was not materialized, and a download that is switched
+    off materializes nothing. As the first op, it also stops a run on an unreadable file before the long steps start.
+    """
 
     @dg.multi_asset(
-        name=step.name,
-        specs=[_spec(catalog.tables()[table], step, dependencies) for table in step.outputs],
-        check_specs=[
-            dg.AssetCheckSpec(check.name, asset=check.table, description=check.description, blocking=check.blocking)
-            for check in checks
-        ],
-        required_resource_keys={RESOURCE},
+        specs=[*download_specs(), *(asset_specs()[table] for step in steps for table in step.outputs)],
+        check_specs=[*download_checks(), *(spec for step in steps for spec in _check_specs(step))],
         can_subset=True,
-        # Files first, so that an unreadable one stops the run before the long steps.
-        op_tags={"dagster/priority": 1 if step.reads else 0},
+        op_tags={"dagster/priority": 1},
     )
-    def build(context: dg.AssetExecutionContext) -> Iterator[Event]:
-        pipeline = pipeline_of(context)
-        if pipeline.failure:
-            return
-        selected = [check for check in checks if _key(check) in context.selected_asset_check_keys]
-        with as_failure():
-            try:
-                record = pipeline.build(step.outputs[0], reread=False)
-            except BrokenInvariant as broken:
-                if broken.check in selected:
-                    yield _result(broken.check, broken.count)
-                raise
-            for key in sorted(context.selected_asset_keys):
-                metadata = preview_metadata(pipeline, catalog.tables()[key.path[0]]) if pipeline.previews else {}
-                yield dg.MaterializeResult(
-                    asset_key=key,
-                    metadata={"rebuilt": step.name in pipeline.built, **metadata},
-                    data_version=dg.DataVersion(record.fingerprint),
-                )
-        for check in selected:
-            yield _result(check, record.offending_rows[check.id])
+    def load_data_folder(context: dg.AssetExecutionContext, bankrisk: BankriskResource) -> Iterator[Event]:
+        yield from download_events(context, bankrisk.pipeline)
+        for step in steps:
+            yield from _step_events(step, context, bankrisk.pipeline)
+
+    return load_data_folder
+
+
+def _step_asset(step: Step) -> dg.AssetsDefinition:
+    specs = [asset_specs()[table] for table in step.outputs]
+
+    @dg.multi_asset(name=step.name, specs=specs, check_specs=_check_specs(step), can_subset=True)
+    def build(context: dg.AssetExecutionContext, bankrisk: BankriskResource) -> Iterator[Event]:
+        yield from _step_events(step, context, bankrisk.pipeline)
 
     return build
 
 
-def _spec(table: catalog.Table, step: Step, dependencies: Sequence[str]) -> dg.AssetSpec:
-    texts = described_columns(table, step.sql)
-    columns = [dg.TableColumn(column.name, column.type, texts[column.name]) for column in table.columns]
-    metadata: dict[str, object] = {"dagster/column_schema": dg.TableSchema(columns)}
-    paragraphs = [table.description]
-    if table.formula:
-        paragraphs.append(f"```\n{table.formula}\n```")
-    if step.sql:
-        paragraphs.append(f"```sql\n{step.sql}```")
-        metadata["dagster/column_lineage"] = dg.TableColumnLineage(
-            {
-                name: [dg.TableColumnDep(dg.AssetKey(source), column) for source, column in sources]
-                for name, sources in column_lineage(step.sql).items()
-            }
-        )
-    return dg.AssetSpec(
-        table.name,
-        deps=dependencies,
-        description="\n\n".join(paragraphs),
-        group_name=table.group,
-        kinds={"duckdb", "sql" if step.sql else "python"},
-        metadata=metadata,
-        skippable=True,
-    )
+def _checks(step: Step) -> list[Check]:
+    return [check for table in step.outputs for check in checks_of(table)]
 
 
-def _key(check: Check) -> dg.AssetCheckKey:
-    return dg.AssetCheckKey(dg.AssetKey(check.table), check.name)
+def _check_specs(step: Step) -> list[dg.AssetCheckSpec]:
+    return [
+        dg.AssetCheckSpec(check.name, asset=check.table, description=check.description, blocking=check.blocking)
+        for check in _checks(step)
+    ]
 
 
-def _result(check: Check, offending_rows: int) -> dg.AssetCheckResult:
-    return dg.AssetCheckResult(
-        asset_key=check.table,
-        check_name=check.name,
-        passed=offending_rows == 0,
-        severity=dg.AssetCheckSeverity.ERROR if check.blocking else dg.AssetCheckSeverity.WARN,
-        metadata={"offending_rows": offending_rows},
-        description=None if check.blocking or not offending_rows else "Each finding is a row of data_issues.",
-    )
+def _step_events(step: Step, context: dg.AssetExecutionContext, pipeline: Pipeline) -> Iterator[Event]:
+    """Build a step if any of its tables or checks is selected, and report on all that this built."""
+    tables = [table for table in step.outputs if dg.AssetKey(table) in context.selected_asset_keys]
+    selected_checks = {(key.asset_key.path[0], key.name) for key in context.selected_asset_check_keys}
+    checks = [check for check in _checks(step) if (check.table, check.name) in selected_checks]
+    if pipeline.failure or not (tables or checks):
+        return
+    with as_failure():
+        try:
+            record = pipeline.build(step.outputs[0], reread=False)
+        except Exception as error:
+            yield from unrecorded_rebuilds(pipeline, context.instance)
+            if isinstance(error, BrokenInvariant) and error.check in checks:
+                yield check_result(error.check, error.count)
+            raise
+        parents_were_rebuilt = False
+        for event in unrecorded_rebuilds(pipeline, context.instance, own=frozenset(tables)):
+            parents_were_rebuilt = True
+            yield event
+        for table in tables:
+            pipeline.recorded.add(table)
+            yield dg.MaterializeResult(
+                asset_key=table,
+                metadata=table_metadata(pipeline, table),
+                data_version=dg.DataVersion(record.fingerprint),
+                # Dagster looked up the parents' versions before this op began.
+                tags=input_tags(table, context.instance) if parents_were_rebuilt else None,
+            )
+    for check in checks:
+        yield check_result(check, record.offending_rows[check.id])

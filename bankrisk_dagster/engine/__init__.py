@@ -1,1 +1,1 @@
-"""Builds tables from their inputs, and only when those have changed."""
+"""Builds tables from their inputs, skips those that have not changed, checks them and publishes them."""

@@ -1,11 +1,12 @@
-"""The one definition of every table and column, read from `schema/*.toml`."""
+"""The one definition of every table and column, read from the schema files of the measures."""
 
 import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
-from bankrisk_dagster.locations import PACKAGE_DIR
+from bankrisk_dagster.discovery import measure_files
 
 # Raised when a published table or column changes in a way that stored files need migrating for.
 SCHEMA_VERSION = 2
@@ -48,7 +49,8 @@ class Table:
 
 @cache
 def tables() -> dict[str, Table]:
-    files = [tomllib.loads(path.read_text("utf-8")) for path in sorted((PACKAGE_DIR / "schema").glob("*.toml"))]
+    paths = [Path(__file__).with_name("columns.toml"), *measure_files("*schema.toml")]
+    files = [tomllib.loads(path.read_text("utf-8")) for path in paths]
     glossaries = [file.get("columns", {}) for file in files]
     found: dict[str, Table] = {}
     for file, glossary in zip(files, glossaries, strict=True):
@@ -71,7 +73,8 @@ def tables() -> dict[str, Table]:
 
 
 def _column(table: str, name: str, local: Glossary, glossaries: Sequence[Glossary]) -> Column:
+    """A column takes its table's or its file's definition, and otherwise the one that the other files agree on."""
     meanings = {tuple(glossary[name]) for glossary in ([local] if name in local else glossaries) if name in glossary}
     if len(meanings) != 1:
-        raise ValueError(f"column {table}.{name} needs one definition in schema/, and has {len(meanings)}")
+        raise ValueError(f"column {table}.{name} needs one definition in the schema files, and has {len(meanings)}")
     return Column(name, *meanings.pop())

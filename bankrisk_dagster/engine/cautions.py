@@ -10,12 +10,12 @@ from functools import cache
 from pathlib import Path
 
 from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.locations import SQL_DIR
 from bankrisk_dagster.engine.fingerprints import digest
 from bankrisk_dagster.engine.sql import SqlText
 from bankrisk_dagster.engine.steps import CautionRule, Step
-from bankrisk_dagster.settings import Settings
 from bankrisk_dagster.engine.warehouse import Warehouse
+from bankrisk_dagster.locations import SQL_DIR
+from bankrisk_dagster.settings import Settings
 
 _HEADER = re.compile(r"-- Caution: (.+(?:\n--  .+)*)")
 

@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 
 from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.locations import SQL_DIR
 from bankrisk_dagster.engine.sql import SqlText
+from bankrisk_dagster.locations import SQL_DIR
 
 _HEADER = re.compile(r"-- (Blocks|Warns): (.+)")
 

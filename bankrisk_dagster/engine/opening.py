@@ -5,13 +5,13 @@ from contextlib import contextmanager, suppress
 
 from filelock import FileLock, Timeout
 
-from bankrisk_dagster.errors import BankriskError, InputError
-from bankrisk_dagster.locations import DEFAULT_OUT, DEMO_DIR, Locations
+from bankrisk_dagster.engine.results import open_results
 from bankrisk_dagster.engine.runner import Pipeline, storage_errors
 from bankrisk_dagster.engine.steps import Step
-from bankrisk_dagster.engine.results import open_results
-from bankrisk_dagster.settings import Settings
 from bankrisk_dagster.engine.warehouse import Warehouse
+from bankrisk_dagster.errors import BankriskError, InputError
+from bankrisk_dagster.locations import DEFAULT_OUT, DEMO_DIR, Locations
+from bankrisk_dagster.settings import Settings
 
 
 @contextmanager

@@ -10,9 +10,9 @@ import duckdb
 import pandas as pd
 
 from bankrisk_dagster.engine.catalog import SCHEMA_VERSION
-from bankrisk_dagster.errors import BankriskError, InputError
 from bankrisk_dagster.engine.migrations import add_later_columns, completed_settings
 from bankrisk_dagster.engine.warehouse import is_damage, is_locked, quoted
+from bankrisk_dagster.errors import BankriskError, InputError
 
 FICTIONAL_WARNING = "FICTIONAL demo data: no figure here describes a real bank."
 

@@ -9,17 +9,17 @@ from typing import TypeVar
 
 import duckdb
 
-from bankrisk_dagster.engine import catalog
 from bankrisk_dagster import __version__
-from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.locations import Locations
+from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.cautions import fill_cautions
 from bankrisk_dagster.engine.checks import Check, checks_of
 from bankrisk_dagster.engine.fingerprints import digest, file_digest
 from bankrisk_dagster.engine.steps import Run, Step, setting_value
-from bankrisk_dagster.ingest.listing import list_files, name_in
-from bankrisk_dagster.settings import Settings
 from bankrisk_dagster.engine.warehouse import BuildRecord, Query, Warehouse, is_damage
+from bankrisk_dagster.errors import BankriskError
+from bankrisk_dagster.ingest.listing import list_files, name_in
+from bankrisk_dagster.locations import Locations
+from bankrisk_dagster.settings import Settings
 
 T = TypeVar("T")
 
@@ -34,35 +34,48 @@ class BrokenInvariant(BankriskError):
         self.check, self.count = check, count
 
 
+def code_version(step: Step) -> str:
+    """Changes with the step's code, its checks, its tables' columns and the version of bankrisk."""
+    checks = [(check.id, check.sql.text, check.sql.macros) for table in step.outputs for check in checks_of(table)]
+    columns = [(column.name, column.type) for table in step.outputs for column in catalog.tables()[table].columns]
+    return digest(__version__, step.code, checks, columns)[:16]
+
+
 class Pipeline:
     """One run's access to an output folder. Open it with `open_pipeline`."""
 
     def __init__(self, steps: Iterable[Step], locations: Locations, settings: Settings, warehouse: Warehouse) -> None:
         self.locations, self.settings, self.warehouse = locations, settings, warehouse
         self.progress: Callable[[str], None] = lambda message: None
-        self.previews = True  # off where no UI will show them
+        self.previews = True
+        """Whether to draw each table's chart for Dagster, which takes longer than most steps."""
         self.built: list[str] = []
+        """The steps that this run has built rather than skipped, in order."""
+        self.recorded: set[str] = set()
+        """The tables whose materialization Dagster has been told of."""
         self.failure: BaseException | None = None
         self.step_of = {table: step for step in steps for table in step.outputs}
+        self.step_named = {step.name: step for step in self.step_of.values()}
         self._current: dict[str, BuildRecord] = {}
         self._reread: set[str] = set()
         self._digests: dict[Path, str] = {}
 
     def build(self, table: str, reread: bool = True) -> BuildRecord:
-        """Bring `table` up to date, and first whatever it needs that is missing or out of date.
+        """Bring `table` up to date, after any of its inputs that are missing or out of date.
 
-        Raw tables upstream keep the files they last loaded unless `reread` is set; `table` itself always looks.
+        With `reread`, every raw table that it rests on is compared with the data folder. Without it, only `table`
+        itself is, and the raw tables before it keep the files that they last loaded.
         """
         step = self.step_of[table]
-        self._reread |= {other.name for other in self.step_of.values()} if reread else {step.name}
+        self._reread |= set(self.step_named) if reread else {step.name}
         return self.attempt(lambda: self._ensure(step))
 
     def current(self, table: str) -> BuildRecord:
-        """`table` as `build` leaves it, without a new look at the data folder. For use inside `attempt`."""
+        """Like `build`, but it never rereads the data folder. Call it inside `attempt`."""
         return self._ensure(self.step_of[table])
 
     def attempt(self, work: Callable[[], T]) -> T:
-        """Do `work`, from scratch if the working database proves damaged. Any other error fails the run."""
+        """Do `work`. If the working database proves damaged, empty it and try again. Any other error fails the run."""
         try:
             with storage_errors(self.locations):
                 try:
@@ -100,15 +113,10 @@ class Pipeline:
         return stored
 
     def _definition(self, step: Step, checks: list[Check]) -> str:
+        """A digest of all that shapes a step's result, apart from its input tables and files."""
         settings = {*step.settings, *(name for check in checks for name in check.sql.settings)}
-        return digest(
-            __version__,
-            step.code,
-            [(check.id, check.sql.text, check.sql.macros) for check in checks],
-            [(column.name, column.type) for table in step.outputs for column in catalog.tables()[table].columns],
-            {name: setting_value(self.settings, name) for name in settings},
-            self.locations.data if step.reads else None,
-        )
+        values = {name: setting_value(self.settings, name) for name in settings}
+        return digest(code_version(step), values, self.locations.data if step.reads else None)
 
     def _files(self, step: Step) -> dict[Path, str]:
         paths = list_files(self.locations.data, step.reads) if step.reads else []

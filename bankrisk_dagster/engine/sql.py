@@ -5,16 +5,20 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+import duckdb
 import sqlglot
 from sqlglot import exp
 from sqlglot.lineage import lineage
 
 from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.locations import SQL_DIR
 from bankrisk_dagster.engine.fingerprints import digest
 from bankrisk_dagster.engine.steps import Step, setting_value
-from bankrisk_dagster.settings import Settings
 from bankrisk_dagster.engine.warehouse import MACROS, Query
+from bankrisk_dagster.locations import SQL_DIR
+from bankrisk_dagster.settings import Settings
+
+LAYERS = ("staging", "core", "marts", "studies")
+"""The folders of `sql/` that hold steps. Each may read only itself and those before it."""
 
 # `$srisk__k` stands for the setting `k` of section `srisk`.
 _PARAMETER = re.compile(r"\$([a-z]\w*?)__(\w+)")
@@ -30,15 +34,20 @@ class SqlText:
 
     @property
     def tables(self) -> tuple[str, ...]:
-        tree = _parse(self.text)
-        local = {cte.alias for cte in tree.find_all(exp.CTE)}
-        return tuple(sorted({table.name for table in tree.find_all(exp.Table) if table.name} - local))
+        """The stored tables that the query reads. A CTE may read a table of its own name, so scopes are followed."""
+        return _stored_tables(self.text)
 
     @property
     def macros(self) -> list[str]:
-        """The definitions of the macros that the text calls."""
-        definitions = [part.split(";")[0] for part in MACROS.split("CREATE TEMP MACRO ")[1:]]
-        return [definition for definition in definitions if definition.split("(")[0] + "(" in self.text]
+        """The definitions of the macros that the query calls, directly or through another macro."""
+        definitions, called = _macro_definitions(), set()
+        pending = [self.text]
+        while pending:
+            # Any mention counts, in any letter case: to follow a macro needlessly is harmless, and to miss one is not.
+            found = definitions.keys() & set(re.findall(r"\w+", pending.pop().lower())) - called
+            called |= found
+            pending += [definitions[name] for name in found]
+        return [definitions[name] for name in sorted(called)]
 
     def bind(self, settings: Settings) -> Query:
         return Query(self.text, {name.replace(".", "__"): setting_value(settings, name) for name in self.settings})
@@ -49,8 +58,40 @@ def _parse(text: str) -> exp.Expression:
     return sqlglot.parse_one(text, dialect="duckdb")  # type: ignore[return-value]
 
 
+@cache
+def _stored_tables(text: str) -> tuple[str, ...]:
+    references = _parse(text).find_all(exp.Table)
+    return tuple(sorted({table.name.lower() for table in references if table.name and not _is_cte(table)}))
+
+
+def _is_cte(reference: exp.Table) -> bool:
+    """Whether a name means a CTE. A CTE sees those before it, and itself only if it is recursive."""
+    if reference.db:
+        return False
+    inside, node = None, reference.parent
+    while node is not None:
+        if isinstance(node, exp.CTE):
+            inside = node
+        elif isinstance(node, exp.Query) and (ctes := node.ctes):
+            if inside is not None and inside.parent is ctes[0].parent:
+                is_recursive = inside.parent.args.get("recursive") and isinstance(inside.this, exp.Union)
+                ctes = ctes[: inside.index + bool(is_recursive)]
+            if any(cte.alias.lower() == reference.name.lower() for cte in ctes):
+                return True
+        node = node.parent
+    return False
+
+
+@cache
+def _macro_definitions() -> dict[str, str]:
+    """Each macro's statement in `sql/macros.sql`, by its name in lower case."""
+    statements = [statement.query for statement in duckdb.extract_statements(MACROS)]
+    named = [(re.search(r"\bMACRO\s+(\w+)\s*\(", text, re.IGNORECASE), text) for text in statements]
+    return {found[1].lower(): text[found.start() :] for found, text in named if found}
+
+
 def sql_steps() -> list[Step]:
-    return [_step(path) for layer in ("staging", "core", "marts") for path in sorted((SQL_DIR / layer).glob("*.sql"))]
+    return [_step(path) for layer in LAYERS for path in sorted((SQL_DIR / layer).glob("*.sql"))]
 
 
 def _step(path: Path) -> Step:
@@ -63,6 +104,7 @@ def _step(path: Path) -> Step:
         code=digest(sql.text, sql.macros),
         build=lambda run, settings: {path.stem: sql.bind(settings)},
         sql=sql.text,
+        source=path,
     )
 
 

@@ -1,4 +1,4 @@
-"""A step: the recipe for one or more tables."""
+"""A step is the code that builds one or more tables, together with what that code depends on."""
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
@@ -10,11 +10,11 @@ import duckdb
 import pandas as pd
 
 from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.locations import REFERENCE_DIR, Locations
 from bankrisk_dagster.engine.fingerprints import code_digest, digest, file_digest
+from bankrisk_dagster.engine.warehouse import Warehouse
+from bankrisk_dagster.locations import REFERENCE_DIR, Locations
 from bankrisk_dagster.settings import Settings
 from bankrisk_dagster.settings.operations import ComputeSettings
-from bankrisk_dagster.engine.warehouse import Warehouse
 
 Severity = Literal["error", "warning", "info"]
 
@@ -39,7 +39,7 @@ class Run:
 
 @dataclass(frozen=True)
 class CautionRule:
-    """A query that finds the doubtful rows of a table. See `pipeline.cautions`."""
+    """A query that finds the doubtful rows of a table. See `engine.cautions`."""
 
     table: str
     name: str
@@ -55,11 +55,15 @@ class Step:
     settings: tuple[str, ...]
     """Sections (`csi`) or single settings (`srisk.k`) that the result depends on."""
     code: str
+    """A digest that changes whenever the step's code does."""
     build: Callable[[Run, Settings], Mapping[str, Any]]
     reads: tuple[str, ...] = ()
     always: bool = False
     sql: str = ""
     cautions: tuple[CautionRule, ...] = ()
+    source: Path = Path()
+    """The file that defines the step."""
+    line: int = 1
 
 
 def setting_value(settings: Settings, dotted: str) -> Any:
@@ -71,10 +75,11 @@ def setting_value(settings: Settings, dotted: str) -> Any:
 def step(
     *outputs: str, reads: Sequence[str] = (), seeds: Sequence[str] = (), after: Sequence[str] = (), always: bool = False
 ) -> Callable[[Callable[..., Any]], Step]:
-    """Make a function the recipe for the table of its name, or for `outputs`, returned as a dict.
+    """Turn a function into the step that builds the table of the same name.
 
-    Its parameters are filled by annotation. A `pd.DataFrame`, or a `DuckDBPyRelation` for a large table, is the
-    table of the parameter's name; a settings section is that section; `Run` is the run.
+    To build several tables, name them in `outputs` and return a dict. The function's parameters are filled according
+    to their annotations: a `pd.DataFrame` (or, for a large table, a `DuckDBPyRelation`) is the table with the
+    parameter's name, a section of the settings is that section, and `Run` is the current run.
 
     Args:
         reads: parts of the data folder that it reads.
@@ -111,6 +116,8 @@ def step(
             build=build,
             reads=tuple(reads),
             always=always,
+            source=Path(function.__code__.co_filename),
+            line=function.__code__.co_firstlineno,
         )
 
     return decorate

@@ -1,6 +1,7 @@
 """The private working database, and the record of how each of its tables was built."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
@@ -17,7 +18,12 @@ from bankrisk_dagster.settings.operations import ComputeSettings
 MACROS = (SQL_DIR / "macros.sql").read_text("utf-8")
 
 _FILE = "working.duckdb"
-_SIGNS_OF_DAMAGE = ("corrupt", "checksum", "not a valid duckdb", "could not read enough bytes", "replaying wal")
+# DuckDB has no error class for a damaged file, only these phrases in its storage errors.
+_STORAGE_ERRORS = (duckdb.IOException, duckdb.FatalException, duckdb.InternalException)
+_SIGNS_OF_DAMAGE = re.compile(
+    r"corrupt (database|wal) file|computed checksum \d+|not a valid duckdb|could not read enough bytes|replaying wal",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -45,8 +51,8 @@ def quoted(text: str | Path) -> str:
 
 def is_damage(error: duckdb.Error) -> bool:
     """Whether `error` says the database file itself is broken."""
-    message = str(error).lower()
-    return isinstance(error, duckdb.SerializationException) or any(sign in message for sign in _SIGNS_OF_DAMAGE)
+    is_storage_error = isinstance(error, _STORAGE_ERRORS) and _SIGNS_OF_DAMAGE.search(str(error)) is not None
+    return is_storage_error or isinstance(error, duckdb.SerializationException)
 
 
 def is_locked(error: duckdb.Error) -> bool:
@@ -55,7 +61,7 @@ def is_locked(error: duckdb.Error) -> bool:
 
 
 class Warehouse:
-    """Everything here can be rebuilt from the data folder, so a damaged file is simply replaced."""
+    """The working database. It can be rebuilt from the data folder, so a damaged file is simply replaced."""
 
     def __init__(self, folder: Path, compute: ComputeSettings) -> None:
         self._folder, self._compute = folder, compute

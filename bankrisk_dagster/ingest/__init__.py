@@ -1,1 +1,1 @@
-"""Parsers for every kind of file that a data folder may hold."""
+"""Gets data in: `download` fetches files, `formats` turns bytes into cells, and `datasets` gives cells a meaning."""

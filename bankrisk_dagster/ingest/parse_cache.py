@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from bankrisk_dagster.ingest.listing import name_in
 from bankrisk_dagster.ingest.formats.origin import Issue, Origin
 from bankrisk_dagster.ingest.formats.sheets import Layout, read_sheets
+from bankrisk_dagster.ingest.listing import name_in
 from bankrisk_dagster.settings.inputs import InputSettings
 
 _INDEX = "index.json"

@@ -18,33 +18,55 @@ Data that allow no estimate raise `NotEstimable`. The first call compiles its ke
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
-# Names are loaded on first use, so that the settings and the other models do not pay for importing Numba.
-_PUBLIC = {
-    "capital": (
-        "cash_requirement",
-        "debt_reduction",
-        "risk_shifting_debt_with_run",
-        "risk_shifting_debt_without_run",
-        "srisk",
-    ),
-    "dcc": ("DccFit", "GjrDccFit", "fit_gjr_dcc"),
-    "garch": ("GarchFit", "fit_gjr_garch"),
-    "lrmes": ("LrmesEstimate", "estimate_lrmes"),
-    "merton": ("MertonEstimate", "estimate_merton"),
-    "options": ("LrmesOptions", "MertonOptions", "NotEstimable"),
-    "portfolio": ("risk_weighted_portfolio",),
-}
-_MODULE_OF = {name: module for module, names in _PUBLIC.items() for name in names}
-__all__ = sorted(_MODULE_OF)
+if TYPE_CHECKING:
+    from bankrisk_dagster.models.capital import (
+        cash_requirement,
+        debt_reduction,
+        risk_shifting_debt_with_run,
+        risk_shifting_debt_without_run,
+        srisk,
+    )
+    from bankrisk_dagster.models.dcc import DccFit, GjrDccFit, fit_gjr_dcc
+    from bankrisk_dagster.models.garch import GarchFit, fit_gjr_garch
+    from bankrisk_dagster.models.lrmes import LrmesEstimate, estimate_lrmes
+    from bankrisk_dagster.models.merton import MertonEstimate, estimate_merton
+    from bankrisk_dagster.models.options import LrmesOptions, MertonOptions, NotEstimable
+    from bankrisk_dagster.models.portfolio import risk_weighted_portfolio
+else:
+    # At run time a name is imported on first use, because Numba takes a second to load and most commands never need it.
+    # The modules that need no Numba are searched first.
+    _MODULES = ("options", "capital", "portfolio", "garch", "dcc", "lrmes", "merton")
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULE_OF:
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            for module in _MODULES:
+                if found := getattr(import_module(f"{__name__}.{module}"), name, None):
+                    return found
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__
 
 
-def __dir__() -> list[str]:
-    return __all__
+__all__ = [
+    "DccFit",
+    "GarchFit",
+    "GjrDccFit",
+    "LrmesEstimate",
+    "LrmesOptions",
+    "MertonEstimate",
+    "MertonOptions",
+    "NotEstimable",
+    "cash_requirement",
+    "debt_reduction",
+    "estimate_lrmes",
+    "estimate_merton",
+    "fit_gjr_dcc",
+    "fit_gjr_garch",
+    "risk_shifting_debt_with_run",
+    "risk_shifting_debt_without_run",
+    "risk_weighted_portfolio",
+    "srisk",
+]

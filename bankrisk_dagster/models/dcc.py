@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from bankrisk_dagster.models._kernels.compiling import kernel
-from bankrisk_dagster.models.garch import MIN_RETURNS, GarchFit, fit_gjr_garch
 from bankrisk_dagster.models._kernels.likelihoods import FIELDS, in_stretches
 from bankrisk_dagster.models._kernels.newton import DCC, Problem, minimize
+from bankrisk_dagster.models.garch import MIN_RETURNS, GarchFit, fit_gjr_garch
 from bankrisk_dagster.models.options import NotEstimable
 
 PROBLEM = Problem(

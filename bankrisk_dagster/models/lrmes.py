@@ -9,11 +9,11 @@ import pandas as pd
 
 from bankrisk_dagster.models._kernels.compiling import kernel
 from bankrisk_dagster.models._kernels.crisis import CrisisPaths
+from bankrisk_dagster.models._kernels.simulation import match_days, simulate_loss
 from bankrisk_dagster.models.dcc import GjrDccFit, fit_dcc
 from bankrisk_dagster.models.garch import GarchFit, fit_gjr_garch
 from bankrisk_dagster.models.options import LrmesOptions, NotEstimable
 from bankrisk_dagster.models.returns import DateLike, Returns, daily_returns, dated_prices, require_trading
-from bankrisk_dagster.models._kernels.simulation import match_days, simulate_loss
 
 _MONTH = 21  # trading days
 

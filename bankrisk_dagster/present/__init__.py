@@ -1,1 +1,1 @@
-"""Looks up one bank in published results. Nothing here computes a measure."""
+"""Shows results in the report, the terminal and exports. It learns of each measure from that measure's folder."""

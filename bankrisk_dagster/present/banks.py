@@ -7,8 +7,8 @@ from datetime import date
 from typing import Any
 
 from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.errors import BankriskError
 
 _SUGGESTIONS = 8
 
@@ -50,7 +50,7 @@ class Bank:
 
 
 def printable(text: str) -> str:
-    """Text from a file must not steer the terminal."""
+    """`text` without control characters, with which a name in a file could send commands to the terminal."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
@@ -75,7 +75,7 @@ def find_bank(results: Results, wanted: str) -> Bank:
     if matches:
         raise BankriskError(_listing(f"{len(matches)} banks match {wanted!r}; give a ticker or an RSSD id:", matches))
     near = _near_misses(words, banks)
-    raise BankriskError(_listing(f"no bank matches {wanted!r}." + " Did you mean:" * bool(near), near))
+    raise BankriskError(_listing(f"no bank matches {wanted!r}.{' Did you mean:' if near else ''}", near))
 
 
 def _yields_to(first: Bank, other: Bank) -> bool:
@@ -100,11 +100,16 @@ def _listing(heading: str, banks: list[Bank]) -> str:
     return "\n".join([heading, *(f"  {bank}" for bank in banks[:_SUGGESTIONS])])
 
 
+def is_by_ticker(table: str) -> bool:
+    """Whether a table has a row for each stock and date, rather than for each filing."""
+    return "ticker" in catalog.tables()[table].key
+
+
 def latest_row(
     results: Results, table: str, bank: Bank, day: date | None = None, **equal: str | None
 ) -> dict[str, Any] | None:
     """The bank's last row up to `day`. Between bases, its own filing comes before a sum of banks."""
-    by_ticker = "ticker" in catalog.tables()[table].key
+    by_ticker = is_by_ticker(table)
     when, order = ("date", "") if by_ticker else ("report_date", ", basis = 'call_group'")
     conditions: dict[str, object] = {"ticker": bank.ticker} if by_ticker else {"rssd_id": bank.rssd_id}
     conditions |= {name: value for name, value in equal.items() if value is not None}

@@ -30,7 +30,7 @@ def stored(table: str, row: Row, column: str, *parts: Figure, note: str = "") ->
 
 
 def cautions_in(row: Row) -> list[str]:
-    return row["caution"].split("; ") if row["caution"] else []
+    return row["caution"].split("; ") if row.get("caution") else []
 
 
 def lines(figure: Figure, depth: int = 1) -> Iterator[str]:

@@ -8,20 +8,17 @@ from typing import Any
 import duckdb
 import xlsxwriter
 
+from bankrisk_dagster.discovery import display_of, measure_folders
+from bankrisk_dagster.engine.results import FICTIONAL_WARNING, Results
+from bankrisk_dagster.engine.warehouse import quoted
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.files import renamed_into
 from bankrisk_dagster.locations import FICTIONAL_MARKER
-from bankrisk_dagster.engine.results import FICTIONAL_WARNING, Results
-from bankrisk_dagster.engine.warehouse import quoted
 
-_MAIN_TABLES = """
-    balance_sheets liquidity_risk credit_line_drawdowns inflation_losses maturity_gap csi csi_system yield_curves
-    merton_volatility lrmes srisk srisk_system srisk_c cash_requirement scorecard securities_backtest
-    regression_results stress_test_comparison published_comparison reconciliation data_issues"""
 _COLUMNS = """
     SELECT table_name, column_name, data_type, comment AS description FROM duckdb_columns()
     WHERE database_name = current_database() AND table_name IN ({}) ORDER BY table_name, column_index"""
-_DEFUSED = r"regexp_replace({0}, '^(\s*[-=+@]|[\t\r])', '''\1') AS {0}"
+_ESCAPED_FORMULA = r"regexp_replace({0}, '^(\s*[-=+@]|[\t\r])', '''\1') AS {0}"
 _WORKBOOK = "bankrisk.xlsx"
 _ROWS_IN_A_SHEET = 1_048_575
 
@@ -33,7 +30,8 @@ def tables_to_export(results: Results, named: Sequence[str], everything: bool) -
             near = difflib.get_close_matches(name, stored)
             hint = f"did you mean {' or '.join(near)}?" if near else f"choose from {', '.join(stored)}"
             raise BankriskError(f"there is no table {name!r}; {hint}")
-    chosen = stored if everything else named or [name for name in _MAIN_TABLES.split() if name in stored]
+    main = [name for folder in measure_folders() for name in display_of(folder).get("exports", []) if name in stored]
+    chosen = stored if everything else named or main
     return list(dict.fromkeys([*chosen, "run_info"]))
 
 
@@ -51,7 +49,7 @@ def export(results: Results, tables: Sequence[str], file_format: str, folder: Pa
         for name, sql in queries.items():
             path = folder / f"{name}.{file_format}"
             with renamed_into(path) as draft:
-                rows = _defused(results, sql) if file_format == "csv" else sql
+                rows = _with_formulas_escaped(results, sql) if file_format == "csv" else sql
                 results.connection.execute(f"COPY ({rows}) TO {quoted(draft)} (FORMAT {file_format})")
             yield path
     except (OSError, duckdb.IOException, xlsxwriter.exceptions.FileCreateError) as error:
@@ -59,7 +57,7 @@ def export(results: Results, tables: Sequence[str], file_format: str, folder: Pa
 
 
 def _claim(folder: Path, fictional: bool) -> None:
-    """Fictional and real files never share a folder, since one marker labels them all."""
+    """Mark a folder of fictional figures, and refuse to mix them with real ones."""
     marker = folder / FICTIONAL_MARKER
     holds_an_export = any(folder.glob("run_info.*")) or (folder / _WORKBOOK).exists()
     if marker.exists() != fictional and (marker.exists() or holds_an_export):
@@ -69,10 +67,10 @@ def _claim(folder: Path, fictional: bool) -> None:
         marker.write_text(FICTIONAL_WARNING + "\n", "utf-8")
 
 
-def _defused(results: Results, sql: str) -> str:
+def _with_formulas_escaped(results: Results, sql: str) -> str:
     """A spreadsheet runs CSV text that starts like a formula, unless an apostrophe comes first."""
     columns = [
-        _DEFUSED.format(f'"{name}"') if kind == "VARCHAR" else f'"{name}"'
+        _ESCAPED_FORMULA.format(f'"{name}"') if kind == "VARCHAR" else f'"{name}"'
         for name, kind, *_ in results.connection.execute(f"DESCRIBE {sql}").fetchall()
     ]
     return f"SELECT {', '.join(columns)} FROM ({sql})"

@@ -3,41 +3,37 @@
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pydantic import ValidationError
+from pydantic import ValidationError, create_model
 
+from bankrisk_dagster.discovery import measure_modules
 from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.settings.base import Section
 from bankrisk_dagster.settings.fetch import FetchSettings
-from bankrisk_dagster.measures.filings.settings import CsiSettings, FilingSettings
-from bankrisk_dagster.measures.inflation.settings import CurveSettings, InflationSettings
 from bankrisk_dagster.settings.inputs import InputSettings
-from bankrisk_dagster.measures.market.settings import LrmesSettings, MarketSettings, MertonSettings
 from bankrisk_dagster.settings.operations import ComputeSettings, OperationSettings
-from bankrisk_dagster.measures.shortfall.settings import CashSettings, SriskCSettings, SriskSettings
-from bankrisk_dagster.measures.studies.settings import ScorecardSettings, StudySettings
 
 __all__ = ["Settings", "load_settings", "overridden", "parse_settings"]
 
 
-class Settings(Section):
+class _PlatformSettings(Section):
     inputs: InputSettings = InputSettings()
-    filings: FilingSettings = FilingSettings()
-    market: MarketSettings = MarketSettings()
-    lrmes: LrmesSettings = LrmesSettings()
-    merton: MertonSettings = MertonSettings()
-    srisk: SriskSettings = SriskSettings()
-    srisk_c: SriskCSettings = SriskCSettings()
-    cash: CashSettings = CashSettings()
-    curves: CurveSettings = CurveSettings()
-    inflation: InflationSettings = InflationSettings()
-    csi: CsiSettings = CsiSettings()
-    studies: StudySettings = StudySettings()
-    scorecard: ScorecardSettings = ScorecardSettings()
     fetch: FetchSettings = FetchSettings()
     compute: ComputeSettings = ComputeSettings()
     operations: OperationSettings = OperationSettings()
+
+
+def _measure_sections() -> dict[str, Any]:
+    """Each measure's `settings.py` names its sections in `SECTIONS`."""
+    modules = measure_modules("settings.py")
+    return {name: (model, model()) for module in modules for name, model in module.SECTIONS.items()}
+
+
+if TYPE_CHECKING:
+    Settings = _PlatformSettings
+else:
+    Settings = create_model("Settings", __base__=_PlatformSettings, **_measure_sections())
 
 
 def parse_settings(values: Mapping[str, Any], origin: str | Path) -> Settings:

@@ -5,6 +5,9 @@ from pydantic import Field, field_validator
 
 from bankrisk_dagster.settings.base import Section
 
+SP500 = "^GSPC"
+SP500_SPELLINGS = {"gspc", "spx", "sp500", "sandp500", "sp500index", "inx", "5egspc"}
+
 
 class InputSettings(Section):
     """How to read files that do not say so themselves, and limits on their size.

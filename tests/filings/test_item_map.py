@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from bankrisk_dagster.errors import InputError
-from bankrisk_dagster.measures.filings.captions import caption
 from bankrisk_dagster.ingest.datasets.item_map import item_terms, mapped_codes, read_item_map
+from bankrisk_dagster.measures.filings.captions import caption
 
 Q = "2019-12-31"
 CORE = "total_assets total_liabilities equity tier1_capital gross_loans deposits cash unused_commitments"

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 
-from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.engine.estimation import executors
+from bankrisk_dagster.errors import BankriskError
 
 DAILY = {"frequency": "daily", "start": "2016-04-01"}
 
@@ -43,7 +43,7 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(market_proje
 
 
 def test_workers_with_other_code_are_refused(market_project, cluster, monkeypatch):
-    monkeypatch.setattr(executors, "code_version", lambda: "other")
+    monkeypatch.setattr(executors, "code_version", lambda model: "other")
     with pytest.raises(BankriskError, match="another version of bankrisk"):
         market_project(compute={"scheduler": cluster.scheduler_address}).table("lrmes")
 

@@ -5,9 +5,9 @@ from arch import arch_model
 from multiarch import DCC
 
 from bankrisk_dagster import models
+from bankrisk_dagster.models._kernels.likelihoods import dcc_loss, garch_loss
 from bankrisk_dagster.models.dcc import dcc_sample
 from bankrisk_dagster.models.garch import garch_sample
-from bankrisk_dagster.models._kernels.likelihoods import dcc_loss, garch_loss
 
 
 def plain_garch_loss(x, returns):

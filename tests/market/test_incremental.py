@@ -5,9 +5,9 @@ from contextlib import closing
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.engine.estimation import cache
 from bankrisk_dagster.engine.estimation import batches as engine
+from bankrisk_dagster.engine.estimation import cache
+from bankrisk_dagster.errors import BankriskError
 
 TABLES = ["lrmes", "merton_volatility"]
 
@@ -64,7 +64,7 @@ def test_k_refits_nothing_while_the_crisis_or_the_code_refits_all(market_project
     rows, estimates = computed(project)
     assert estimates == 15
     assert (rows["lrmes_beta"] != before["lrmes_beta"]).all()
-    monkeypatch.setattr(engine, "code_version", lambda: "later")
+    monkeypatch.setattr(engine, "code_version", lambda model: "later")
     forget_tables(project)
     assert computed(project)[1] == 15
 

@@ -23,7 +23,7 @@ def test_the_library_needs_neither_dagster_nor_duckdb():
 def test_a_cached_kernel_follows_a_change_in_a_file_that_it_imports(tmp_path):
     package = tmp_path / "toy"
     package.mkdir()
-    (package / "compiling.py").write_text((PACKAGE_DIR / "models" / "compiling.py").read_text())
+    (package / "compiling.py").write_text((PACKAGE_DIR / "models" / "_kernels" / "compiling.py").read_text())
     header = "from toy.compiling import kernel\n"
     (package / "outer.py").write_text(header + "from toy.inner import inner\n@kernel\ndef outer(): return inner()\n")
     for value in ("1", "22"):

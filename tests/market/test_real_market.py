@@ -7,9 +7,9 @@ from scipy.stats import norm
 from bankrisk_dagster import models
 from bankrisk_dagster.models import dcc, garch
 from bankrisk_dagster.models._kernels.likelihoods import dcc_loss, garch_loss
+from bankrisk_dagster.models._kernels.simulation import match_days
 from bankrisk_dagster.models.lrmes import shared_days
 from bankrisk_dagster.models.returns import daily_returns, dated_prices, day_numbers
-from bankrisk_dagster.models._kernels.simulation import match_days
 
 INDEPENDENT = {"JPM": 0.433, "BAC": 0.458, "WFC": 0.447, "C": 0.467, "USB": 0.363}
 INDEPENDENT |= {"PNC": 0.399, "MTB": 0.407, "FITB": 0.445, "KEY": 0.444, "CFG": 0.479}

@@ -6,9 +6,9 @@ import duckdb
 import pytest
 
 from bankrisk_dagster.engine.graph import all_steps
-from bankrisk_dagster.locations import DEMO_DIR, Locations
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.engine.publish import publish
+from bankrisk_dagster.locations import DEMO_DIR, Locations
 from bankrisk_dagster.settings import load_settings
 
 SLICE = "FICTIONAL.txt firms.csv call/*2019.zip y9c/BHCF2019* rates/daily* structure/* prices/sp500.csv prices/[AB]*"

@@ -10,9 +10,9 @@ import dagster as dg
 import pytest
 from dagster import DagsterRunStatus
 
+from bankrisk_dagster.definitions import build_definitions
 from bankrisk_dagster.defs.automation import folder_sensor, schedules
 from bankrisk_dagster.defs.freshness import freshness
-from bankrisk_dagster.definitions import build_definitions
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.locations import DEMO_DIR
 from bankrisk_dagster.settings.operations import OperationSettings

@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 
 from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.engine.publish import publish
+from bankrisk_dagster.errors import BankriskError
 
 ROOT = Path(__file__).resolve().parents[2]
 NEW_K = "[srisk]\nk = 0.1\n"

@@ -3,17 +3,17 @@
 import duckdb
 import pytest
 
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.definitions import build_definitions
-from bankrisk_dagster.errors import InputError
-from bankrisk_dagster.locations import SQL_DIR, Locations
+from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.checks import checks_of
+from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.runner import BrokenInvariant
 from bankrisk_dagster.engine.sql import SqlText, column_lineage
-from bankrisk_dagster.present.report.bank_figures import load_measures
-from bankrisk_dagster.settings import Settings, load_settings
 from bankrisk_dagster.engine.warehouse import MACROS
+from bankrisk_dagster.errors import InputError
+from bankrisk_dagster.locations import SQL_DIR, Locations
+from bankrisk_dagster.present.report.bank_figures import load_figures
+from bankrisk_dagster.settings import Settings, load_settings
 
 GROUPS = "downloads inputs filings market_inputs bank_measures market_measures evidence outputs"
 STEP_OF = {table: step for step in all_steps() for table in step.outputs}
@@ -39,7 +39,7 @@ def test_a_caution_column_has_rules_and_every_measure_has_the_column():
     with_rules = {rule.table for step in all_steps() for rule in step.cautions}
     with_column = {table.name for table in catalog.tables().values() if "caution" in table.column_names}
     assert with_rules == with_column - {"doubtful_prices"}
-    assert {measure.table for measure in load_measures(str)} <= with_rules
+    assert {measure.table for measure in load_figures(str)} <= with_rules
     assert {folder.name for folder in (SQL_DIR / "cautions").iterdir()} <= with_rules
 
 

@@ -10,12 +10,11 @@ import duckdb
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.engine import catalog
 from bankrisk_dagster import __version__
-from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.definitions import build_definitions
-from bankrisk_dagster.engine import runner
+from bankrisk_dagster.engine import catalog, runner
 from bankrisk_dagster.engine.checks import Check, checks_of
+from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.sql import SqlText
 
 YES = dg.MetadataValue.bool(True)

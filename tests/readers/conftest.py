@@ -6,15 +6,11 @@ from textwrap import dedent
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.ingest.datasets import fdic
-from bankrisk_dagster.ingest.datasets import firms
-from bankrisk_dagster.ingest.datasets import prices
-from bankrisk_dagster.ingest.datasets import rates
-from bankrisk_dagster.ingest.datasets import structure
-from bankrisk_dagster.ingest.parse_cache import parse_file
+from bankrisk_dagster.ingest.datasets import fdic, firms, prices, rates, structure
 from bankrisk_dagster.ingest.datasets.filings import filings_layout
-from bankrisk_dagster.ingest.listing import part_of
 from bankrisk_dagster.ingest.formats.origin import Origin
+from bankrisk_dagster.ingest.listing import part_of
+from bankrisk_dagster.ingest.parse_cache import parse_file
 from bankrisk_dagster.settings.inputs import InputSettings
 
 LAYOUTS = {

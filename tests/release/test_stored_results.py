@@ -12,8 +12,8 @@ import duckdb
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.cli import main
+from bankrisk_dagster.engine import catalog
 
 ROOT = Path(__file__).resolve().parents[2]
 FIRST_RELEASE = "a968d2b"

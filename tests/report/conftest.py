@@ -7,12 +7,12 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from bankrisk_dagster.defs.previews import preview_metadata
 from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.graph import all_steps
-from bankrisk_dagster.defs.previews import preview_metadata
-from bankrisk_dagster.locations import DEMO_DIR, Locations
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.engine.publish import publish
+from bankrisk_dagster.locations import DEMO_DIR, Locations
 from bankrisk_dagster.present.report.page import write_report
 from bankrisk_dagster.settings import parse_settings
 

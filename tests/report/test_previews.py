@@ -9,9 +9,9 @@ import pytest
 from markdown_it import MarkdownIt
 from PIL import Image
 
-from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.defs.charts import Chart, chart_uri, charts
 from bankrisk_dagster.defs.previews import preview_metadata
+from bankrisk_dagster.engine import catalog
 
 CHARTED_GROUPS = {"filings", "bank_measures", "market_measures", "evidence"}
 

@@ -21,10 +21,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bankrisk_dagster.ingest.download import fetch_source, job, pacing
 from bankrisk_dagster.settings.fetch import FetchSettings
-from bankrisk_dagster.ingest.download import job
-from bankrisk_dagster.ingest.download import pacing
-from bankrisk_dagster.ingest.download import fetch_source
 
 FIELD = "ctl00$MainContentHolder$"
 QUARTERS = ["20201231", "20210331", "20210630", "20210930"]

@@ -5,8 +5,8 @@ import pytest
 
 from bankrisk_dagster.commands import fetch as command
 from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.locations import REFERENCE_DIR, Locations
 from bankrisk_dagster.ingest.download import SOURCES
+from bankrisk_dagster.locations import REFERENCE_DIR, Locations
 
 
 @pytest.fixture

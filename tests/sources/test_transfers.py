@@ -6,9 +6,9 @@ import os
 import pytest
 from pydantic import ValidationError
 
+from bankrisk_dagster.ingest.download import SOURCES
 from bankrisk_dagster.ingest.listing import list_files
 from bankrisk_dagster.settings.fetch import FetchSettings
-from bankrisk_dagster.ingest.download import SOURCES
 
 WEB_SOURCES = [name for name in SOURCES if name not in ("firms", "prices")]
 

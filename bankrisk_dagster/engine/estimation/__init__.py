@@ -1,1 +1,1 @@
-"""Runs the market models over many firms and dates: only what is not cached, on threads or on a cluster."""
+"""Runs a model over many firms and dates, on threads or on a cluster, and keeps the results in a cache."""

@@ -12,9 +12,9 @@ from bankrisk_dagster.engine.estimation.cache import EstimateCache
 from bankrisk_dagster.engine.estimation.executors import code_version, on_cluster, on_threads
 from bankrisk_dagster.engine.estimation.histories import Histories
 from bankrisk_dagster.engine.estimation.tasks import Model, Outcome, Request
-from bankrisk_dagster.models.options import LrmesOptions, MertonOptions
 from bankrisk_dagster.engine.fingerprints import digest
 from bankrisk_dagster.engine.steps import Run
+from bankrisk_dagster.models.options import LrmesOptions, MertonOptions
 
 Options = LrmesOptions | MertonOptions
 # Each task fits and simulates the market anew, so tasks are large; but one date's firms can still fill several cores.
@@ -25,7 +25,7 @@ def estimate(
     model: Model, requests: Sequence[Request | str], histories: Histories, options: Options, run: Run
 ) -> pd.DataFrame:
     """A row of the model's columns and `status` for each request. A string is the reason for making none."""
-    recipe = digest(model.name, code_version(), options.model_dump())
+    recipe = digest(model.name, code_version(model), options.model_dump())
     keys = [
         None if isinstance(request, str) else _key(recipe, request, histories, options.window) for request in requests
     ]

@@ -9,11 +9,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.engine.estimation import tasks
 from bankrisk_dagster.engine.estimation.tasks import Model, Outcome, Request, Series
-from bankrisk_dagster.models.returns import Returns
 from bankrisk_dagster.engine.fingerprints import code_digest
+from bankrisk_dagster.errors import BankriskError
+from bankrisk_dagster.models.returns import Returns
 
 Finished = Generator[tuple[int, list[Outcome]], None, None]
 """Each task's number and outcomes, as it finishes."""
@@ -22,8 +21,8 @@ CONNECT_SECONDS = 10.0
 WORKERLESS_SECONDS = 120.0
 
 
-def code_version() -> str:
-    return code_digest(tasks.__name__)
+def code_version(model: Model) -> str:
+    return code_digest(model.estimate.__module__)
 
 
 def on_threads(
@@ -75,7 +74,7 @@ def _submit(
     return {
         client.submit(
             _estimate,
-            code_version(),
+            code_version(model),
             model,
             [tuple(request) for request in batch],
             {name: held[name] for name in names[number] if name is not None},
@@ -108,6 +107,6 @@ def _hold(returns: Returns) -> Returns:
 
 
 def _estimate(version: str, model: Model, batch: list[Any], series: Series, options: BaseModel) -> list[Outcome]:
-    if version != code_version():
+    if version != code_version(model):
         raise RuntimeError("a worker has another version of bankrisk; install the same one everywhere")
     return model.estimate([Request(*request) for request in batch], series, options)

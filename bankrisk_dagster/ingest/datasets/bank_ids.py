@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from bankrisk_dagster.ingest.datasets.tickers import TICKER, tickers_in
 from bankrisk_dagster.ingest.formats.rows import Rows
 from bankrisk_dagster.ingest.formats.sheets import Header
-from bankrisk_dagster.ingest.datasets.tickers import TICKER, tickers_in
 
 BANK_COLUMNS = {"rssd_id": "rssd_id rssd id_rssd idrssd rssd9001 fed_rssd", "ticker": TICKER}
 

@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bankrisk_dagster.ingest.parse_cache import ParsedFile
 from bankrisk_dagster.ingest.datasets.filings import CDR_FILE, FILER_DETAILS, Y9C_TOTAL_ASSETS
 from bankrisk_dagster.ingest.formats.origin import Issue
+from bankrisk_dagster.ingest.parse_cache import ParsedFile
 
 _REPEATED = pa.dictionary(pa.int32(), pa.string())
 _QUARTER = {"form": _REPEATED, "report_date": pa.date32(), "source_file": _REPEATED}

@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from bankrisk_dagster.ingest.datasets.item_map import mapped_codes
 from bankrisk_dagster.ingest.formats.dates import readings
 from bankrisk_dagster.ingest.formats.grid import Cells, text_table
-from bankrisk_dagster.ingest.datasets.item_map import mapped_codes
 from bankrisk_dagster.ingest.formats.labels import label, name_and_unit
 from bankrisk_dagster.ingest.formats.rows import BLANK, Rows
 from bankrisk_dagster.ingest.formats.sheets import Header, Layout, Sheet, Tables

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from bankrisk_dagster.ingest.datasets.bank_ids import BANK_COLUMNS
-from bankrisk_dagster.ingest.formats.origin import Issue
 from bankrisk_dagster.ingest.datasets.precedence import file_ranks
+from bankrisk_dagster.ingest.datasets.tickers import TICKER, tickers_in, tickers_of
+from bankrisk_dagster.ingest.formats.origin import Issue
 from bankrisk_dagster.ingest.formats.rows import Rows
 from bankrisk_dagster.ingest.formats.sheets import Layout, Sheet, Tables
-from bankrisk_dagster.ingest.datasets.tickers import TICKER, tickers_in, tickers_of
 
 _FIRM_COLUMNS = {
     "ticker": TICKER,

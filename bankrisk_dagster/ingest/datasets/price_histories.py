@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from bankrisk_dagster.ingest.formats.origin import Issue
 from bankrisk_dagster.ingest.datasets.precedence import file_ranks
+from bankrisk_dagster.ingest.formats.origin import Issue
 
 _RETURNS_AGREE_WITHIN = 0.005
 # Files that share no day are joined only across a long weekend and a move smaller than a five-for-four split.

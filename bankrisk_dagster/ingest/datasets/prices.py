@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
+from bankrisk_dagster.ingest.datasets.precedence import resolve
+from bankrisk_dagster.ingest.datasets.tickers import SP500, TICKER, canonical, ticker_in_name, tickers_in, tickers_of
 from bankrisk_dagster.ingest.formats.labels import label
 from bankrisk_dagster.ingest.formats.origin import Origin
-from bankrisk_dagster.ingest.datasets.precedence import resolve
 from bankrisk_dagster.ingest.formats.rows import MISSING, Rows
 from bankrisk_dagster.ingest.formats.sheets import Header, Layout, Sheet, Tables
-from bankrisk_dagster.ingest.datasets.tickers import SP500, TICKER, canonical, ticker_in_name, tickers_in, tickers_of
 
 _DATE = "date timestamp datetime trade_date trading_date day dlycaldt"
 _CLOSE = "close close_last closing_price close_price last px_last price sp500"

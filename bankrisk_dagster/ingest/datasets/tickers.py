@@ -8,7 +8,7 @@ import pandas as pd
 from bankrisk_dagster.ingest.formats.labels import label
 from bankrisk_dagster.ingest.formats.origin import Origin
 from bankrisk_dagster.ingest.formats.rows import Rows
-from bankrisk_dagster.measures.market.settings import SP500, SP500_SPELLINGS
+from bankrisk_dagster.settings.inputs import SP500, SP500_SPELLINGS
 
 TICKER = "ticker symbol tic"
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bankrisk_dagster.errors import BankriskError
+from bankrisk_dagster.ingest.download.bankfind import fetch_fdic
+from bankrisk_dagster.ingest.download.call_reports import fetch_call_reports
+from bankrisk_dagster.ingest.download.dfast import fetch_stress_tests
+from bankrisk_dagster.ingest.download.holder_files import fetch_structure
+from bankrisk_dagster.ingest.download.job import Job, Outcome
+from bankrisk_dagster.ingest.download.rate_files import fetch_rates
+from bankrisk_dagster.ingest.download.starter_list import fetch_firms
+from bankrisk_dagster.ingest.download.y9c import fetch_y9c
+from bankrisk_dagster.ingest.download.yahoo import fetch_prices
 from bankrisk_dagster.locations import FICTIONAL_MARKER
 from bankrisk_dagster.settings.fetch import FetchSettings
 from bankrisk_dagster.settings.inputs import InputSettings
-from bankrisk_dagster.ingest.download.bankfind import fetch_fdic
-from bankrisk_dagster.ingest.download.call_reports import fetch_call_reports
-from bankrisk_dagster.ingest.download.starter_list import fetch_firms
-from bankrisk_dagster.ingest.download.job import Job, Outcome
-from bankrisk_dagster.ingest.download.yahoo import fetch_prices
-from bankrisk_dagster.ingest.download.rate_files import fetch_rates
-from bankrisk_dagster.ingest.download.dfast import fetch_stress_tests
-from bankrisk_dagster.ingest.download.holder_files import fetch_structure
-from bankrisk_dagster.ingest.download.y9c import fetch_y9c
 
 __all__ = ["SOURCES", "Outcome", "Source", "fetch_source"]
 

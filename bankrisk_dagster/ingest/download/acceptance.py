@@ -10,18 +10,18 @@ import pandas as pd
 import pyarrow as pa
 
 from bankrisk_dagster.errors import InputError
-from bankrisk_dagster.ingest.parse_cache import parse_file
 from bankrisk_dagster.ingest.datasets.fdic import FDIC
 from bankrisk_dagster.ingest.datasets.filings import filings_layout
 from bankrisk_dagster.ingest.datasets.firms import FIRMS
-from bankrisk_dagster.ingest.formats.origin import Origin
 from bankrisk_dagster.ingest.datasets.prices import PRICES
 from bankrisk_dagster.ingest.datasets.rates import RATES
-from bankrisk_dagster.ingest.formats.sheets import Layout, Sheet, Tables
 from bankrisk_dagster.ingest.datasets.structure import STRUCTURE
-from bankrisk_dagster.settings.inputs import InputSettings
 from bankrisk_dagster.ingest.download.refusals import NotPublished, WrongContent
 from bankrisk_dagster.ingest.download.storing import Extent, zip_members
+from bankrisk_dagster.ingest.formats.origin import Origin
+from bankrisk_dagster.ingest.formats.sheets import Layout, Sheet, Tables
+from bankrisk_dagster.ingest.parse_cache import parse_file
+from bankrisk_dagster.settings.inputs import InputSettings
 
 
 def filings_extent(file: Path, form: str, quarter: date, min_filers: int) -> Extent:

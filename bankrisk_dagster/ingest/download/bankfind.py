@@ -10,10 +10,10 @@ from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
-from bankrisk_dagster.ingest.download.refusals import FetchError, NotPublished, WrongContent
 from bankrisk_dagster.ingest.download.acceptance import failures_extent, financials_extent, structure_extent
 from bankrisk_dagster.ingest.download.job import Job
 from bankrisk_dagster.ingest.download.quarters import held_quarters, label, may_be_late, quarter_end, quarters_to_fetch
+from bankrisk_dagster.ingest.download.refusals import FetchError, NotPublished, WrongContent
 from bankrisk_dagster.ingest.download.web import Site
 
 KEY_VARIABLE = "BANKRISK_FDIC_API_KEY"

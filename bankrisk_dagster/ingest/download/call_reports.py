@@ -5,10 +5,10 @@ from functools import partial
 from html.parser import HTMLParser
 from pathlib import Path
 
-from bankrisk_dagster.ingest.download.refusals import NotPublished, Refused, WrongContent
 from bankrisk_dagster.ingest.download.acceptance import filings_extent
 from bankrisk_dagster.ingest.download.job import Job
 from bankrisk_dagster.ingest.download.quarters import held_quarters, label, may_be_late, quarter_end, quarters_to_fetch
+from bankrisk_dagster.ingest.download.refusals import NotPublished, Refused, WrongContent
 from bankrisk_dagster.ingest.download.web import Site
 
 _PAGE = "DownloadBulkData.aspx"

@@ -1,8 +1,8 @@
 """The Federal Reserve's stress test results. Each year's file holds all earlier years, so only the newest is kept."""
 
-from bankrisk_dagster.ingest.download.refusals import NotPublished, WrongContent
 from bankrisk_dagster.ingest.download.acceptance import stress_tests_extent
 from bankrisk_dagster.ingest.download.job import Job
+from bankrisk_dagster.ingest.download.refusals import NotPublished, WrongContent
 
 _YEARS_TRIED = 3
 

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from bankrisk_dagster.ingest.download.bankfind import fetch_institutions
 from bankrisk_dagster.ingest.download.acceptance import structure_extent
+from bankrisk_dagster.ingest.download.bankfind import fetch_institutions
 from bankrisk_dagster.ingest.download.job import Job
 from bankrisk_dagster.ingest.download.nic import fetch_from_nic, open_nic
 

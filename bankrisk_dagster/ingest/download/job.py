@@ -9,11 +9,11 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from bankrisk_dagster.errors import BankriskError
+from bankrisk_dagster.ingest.download.storing import Inspector, store
+from bankrisk_dagster.ingest.download.web import Site
 from bankrisk_dagster.ingest.listing import list_files
 from bankrisk_dagster.settings.fetch import FetchSettings
 from bankrisk_dagster.settings.inputs import InputSettings
-from bankrisk_dagster.ingest.download.storing import Inspector, store
-from bankrisk_dagster.ingest.download.web import Site
 
 _NAMES_SHOWN = 6
 

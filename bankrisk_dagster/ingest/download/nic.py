@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from bankrisk_dagster.ingest.download.refusals import Refused, Transient, WrongContent
 from bankrisk_dagster.ingest.download.job import Job
+from bankrisk_dagster.ingest.download.refusals import Refused, Transient, WrongContent
 from bankrisk_dagster.ingest.download.storing import Inspector
 from bankrisk_dagster.ingest.download.web import Site
 

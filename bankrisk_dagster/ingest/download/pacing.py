@@ -4,8 +4,8 @@ from collections.abc import Callable
 from time import sleep
 from typing import TypeVar
 
-from bankrisk_dagster.settings.fetch import FetchSettings
 from bankrisk_dagster.ingest.download.refusals import FetchError, Refused, Transient
+from bankrisk_dagster.settings.fetch import FetchSettings
 
 T = TypeVar("T")
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from bankrisk_dagster.ingest.download.refusals import FetchError, NotPublished
 from bankrisk_dagster.ingest.download.job import Job
+from bankrisk_dagster.ingest.download.refusals import FetchError, NotPublished
 
 
 def quarter_end(quarter: str) -> date:

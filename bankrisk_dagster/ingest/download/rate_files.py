@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from bankrisk_dagster.ingest.download.refusals import NotPublished
 from bankrisk_dagster.ingest.download.acceptance import fed_curve_extent, par_yields_extent, series_extent
 from bankrisk_dagster.ingest.download.job import Job
 from bankrisk_dagster.ingest.download.quarters import quarter_end
+from bankrisk_dagster.ingest.download.refusals import NotPublished
 from bankrisk_dagster.ingest.download.storing import Inspector
 from bankrisk_dagster.ingest.download.web import Site
 

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from bankrisk_dagster.locations import REFERENCE_DIR
-from bankrisk_dagster.ingest.parse_cache import parse_file
 from bankrisk_dagster.ingest.datasets.firms import FIRMS
-from bankrisk_dagster.ingest.listing import list_files, name_in
-from bankrisk_dagster.ingest.formats.origin import Origin
 from bankrisk_dagster.ingest.download.acceptance import firms_extent
 from bankrisk_dagster.ingest.download.job import Job
+from bankrisk_dagster.ingest.formats.origin import Origin
+from bankrisk_dagster.ingest.listing import list_files, name_in
+from bankrisk_dagster.ingest.parse_cache import parse_file
+from bankrisk_dagster.locations import REFERENCE_DIR
 
 
 def fetch_firms(job: Job) -> None:

@@ -12,9 +12,9 @@ from urllib.parse import quote, quote_plus
 import httpx
 
 from bankrisk_dagster import __version__
-from bankrisk_dagster.settings.fetch import FetchSettings
-from bankrisk_dagster.ingest.download.refusals import FetchError, NotPublished, Refused, Transient
 from bankrisk_dagster.ingest.download.pacing import Pacer
+from bankrisk_dagster.ingest.download.refusals import FetchError, NotPublished, Refused, Transient
+from bankrisk_dagster.settings.fetch import FetchSettings
 
 # These write out each address, and each redirect's target, with its query.
 _HTTP_LOGGERS = ("httpx", "httpcore.http11", "httpcore.http2")

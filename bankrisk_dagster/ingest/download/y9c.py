@@ -3,11 +3,11 @@
 from datetime import date
 from functools import partial
 
-from bankrisk_dagster.ingest.download.refusals import FetchError
 from bankrisk_dagster.ingest.download.acceptance import filings_extent
 from bankrisk_dagster.ingest.download.job import Job
 from bankrisk_dagster.ingest.download.nic import fetch_from_nic, open_nic
 from bankrisk_dagster.ingest.download.quarters import held_quarters, label, may_be_late, quarter_end, quarters_to_fetch
+from bankrisk_dagster.ingest.download.refusals import FetchError
 
 _CHICAGO_FIRST = date(1986, 9, 30)
 _CHICAGO_LAST = date(2021, 3, 31)

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.ingest.download.refusals import FetchError, NotPublished, Transient, WrongContent
-from bankrisk_dagster.ingest.download.starter_list import listed_firms
 from bankrisk_dagster.ingest.download.acceptance import prices_extent
 from bankrisk_dagster.ingest.download.job import Job
 from bankrisk_dagster.ingest.download.pacing import Pacer
 from bankrisk_dagster.ingest.download.quarters import quarter_end
+from bankrisk_dagster.ingest.download.refusals import FetchError, NotPublished, Transient, WrongContent
+from bankrisk_dagster.ingest.download.starter_list import listed_firms
 
 _COLUMNS = ["Open", "High", "Low", "Close", "Adj Close", "Volume", "Dividends", "Stock Splits"]
 _SYMBOL = re.compile(r"[\^A-Z0-9][A-Z0-9.=&-]{0,19}")  # also safe as a file's name

@@ -3,21 +3,21 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import duckdb
 import pandas as pd
 
-from bankrisk_dagster.locations import SQL_DIR
 from bankrisk_dagster.engine.steps import Run, step
-from bankrisk_dagster.settings.operations import OperationSettings
 from bankrisk_dagster.engine.warehouse import is_damage, quoted
+from bankrisk_dagster.settings.operations import OperationSettings
 
 
 @step(after=["csi", "srisk", "balance_sheets", "filers", "filing_cells", "item_terms"], always=True)
 def changes(operations: OperationSettings, run: Run) -> pd.DataFrame:
     if not run.locations.database.exists():
         return pd.DataFrame()
-    sql = (SQL_DIR / "changes.sql").read_text("utf-8")
+    sql = Path(__file__).with_name("changes.sql").read_text("utf-8")
     try:
         with _previous_results(run):
             return run.warehouse.connection.execute(sql, {"large_srisk_move": operations.large_srisk_move}).df()

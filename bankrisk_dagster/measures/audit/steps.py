@@ -4,13 +4,13 @@ from datetime import UTC, datetime
 
 import pandas as pd
 
-from bankrisk_dagster.engine import catalog
 from bankrisk_dagster import __version__
-from bankrisk_dagster.locations import FICTIONAL_MARKER
+from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.steps import Run, step
-from bankrisk_dagster.ingest.listing import list_files, name_in, part_of
-from bankrisk_dagster.settings import Settings
 from bankrisk_dagster.engine.warehouse import Query
+from bankrisk_dagster.ingest.listing import list_files, name_in, part_of
+from bankrisk_dagster.locations import FICTIONAL_MARKER
+from bankrisk_dagster.settings import Settings
 
 _DATA_TABLES = [table.name for table in catalog.tables().values() if table.group != "outputs"]
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from itertools import groupby
+from typing import Self
 
-from bankrisk_dagster.measures.filings.captions import caption
-from bankrisk_dagster.present.figures import Figure
 from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.measures.filings.captions import caption
+from bankrisk_dagster.present.figures import Figure, Row
 
 _CELLS = """
     SELECT terms.term, terms.code, terms.weight, cell.value, cell.source_file
@@ -25,6 +26,10 @@ class Filing:
     basis: str
     rssd_id: int
     report_date: date
+
+    @classmethod
+    def of(cls, results: Results, row: Row) -> Self:
+        return cls(results, row["basis"], row["rssd_id"], row["report_date"])
 
     def __str__(self) -> str:
         return f"{self.basis} filing of {self.report_date}"
@@ -47,7 +52,7 @@ class Filing:
         ]
 
     def terms(self, *concepts: str, less: tuple[str, ...] = ()) -> list[Figure]:
-        """The concepts whose sum, without those in `less`, is a stored line. Those a filing lacks are left out."""
+        """The terms of a stored line: `concepts` added and `less` subtracted. Any that a filing lacks is left out."""
         signed = [(name, 1) for name in concepts] + [(name, -1) for name in less]
         found = [
             replace(figure, weight=sign, note=bank or figure.note)

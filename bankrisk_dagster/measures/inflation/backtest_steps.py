@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyRelation
 
-from bankrisk_dagster.measures.inflation.class_steps import ClaimClass, by_filing, claim_classes, curves_at
-from bankrisk_dagster.models.payments import YEARS, Floats, discount_factors
 from bankrisk_dagster.engine.steps import step
+from bankrisk_dagster.measures.inflation.claim_steps import ClaimClass, by_filing, claim_classes, curves_at
 from bankrisk_dagster.measures.inflation.settings import InflationSettings
+from bankrisk_dagster.models.payments import YEARS, Floats, discount_factors
 
 
 @step()

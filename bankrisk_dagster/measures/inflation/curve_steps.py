@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bankrisk_dagster.models.curves import Curve, Svensson, fit_spread, fit_svensson, par_yields
-from bankrisk_dagster.models.payments import YEARS
 from bankrisk_dagster.engine.steps import Run, step
 from bankrisk_dagster.measures.inflation.settings import CurveSettings
+from bankrisk_dagster.models.curves import Curve, Svensson, fit_spread, fit_svensson, par_yields
+from bankrisk_dagster.models.payments import YEARS
 
 MATURITIES = np.array([0.25, 0.5, *YEARS[1:]])
 # Shorter bills trade on money-market quirks. Three-month LIBOR is the swaps' floating leg; longer LIBOR is not.

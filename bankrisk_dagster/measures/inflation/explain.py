@@ -1,79 +1,14 @@
-"""The stored inputs of the measures that come from filings."""
+"""The buckets, payments and yield curves behind an inflation loss."""
 
 from dataclasses import replace
 
+from bankrisk_dagster.engine.results import Results
 from bankrisk_dagster.measures.filings.cells import Filing
 from bankrisk_dagster.present.figures import Figure, Row, stored
-from bankrisk_dagster.engine.results import Results
-
-_WHOLESALE = ("large_time_deposits", "foreign_deposits", "subordinated_debt", "fed_funds_purchased", "other_borrowings")
-_LIQUID = ("cash", "fed_funds_sold", "htm_cost", "afs_fair_value")
-_LOAN_PARTS = ("real_estate", "consumer", "other")
-
-
-def _filing(results: Results, row: Row) -> Filing:
-    return Filing(results, row["basis"], row["rssd_id"], row["report_date"])
-
-
-def liquidity_risk(results: Results, row: Row) -> list[Figure]:
-    filing, table = _filing(results, row), "liquidity_risk"
-    unasked = "the form did not ask for underwriting commitments" if row["includes_underwriting"] is False else ""
-    inputs = [
-        stored(table, row, "unused_commitments", *filing.terms("unused_commitments"), note=unasked),
-        stored(table, row, "wholesale_funding", *filing.terms(*_WHOLESALE)),
-        stored(table, row, "liquid_assets", *filing.terms(*_LIQUID, less=("mortgage_backed", "asset_backed"))),
-        stored(table, row, "total_assets", *filing.terms("total_assets")),
-    ]
-    comparable = "with time deposits of $100,000 or more as wholesale funding, as before 2017"
-    return [
-        stored(table, row, "liquidity_risk", *inputs, note=str(filing)),
-        stored(table, row, "liquidity_risk_100k", note=comparable),
-    ]
-
-
-def csi(results: Results, row: Row) -> list[Figure]:
-    filing, settings = _filing(results, row), results.settings["csi"]
-    kinds = ["nonaccrual"] if settings["bad_loans"] == "nonaccrual" else ["past_due", "nonaccrual"]
-    bad_loans = [
-        concept
-        for kind in kinds
-        for concept in (
-            [f"{kind}_loans"] if filing.has(f"{kind}_loans") else [f"{kind}_{part}" for part in _LOAN_PARTS]
-        )
-    ]
-    is_deducted = settings["guaranteed_loans"] == "exclude" and row["guaranteed_bad_loans"] is not None
-    guaranteed = tuple(f"guaranteed_{kind}" for kind in kinds if is_deducted)
-
-    def line(column: str, *concepts: str, less: tuple[str, ...] = ()) -> Figure:
-        return stored("csi", row, column, *filing.terms(*(concepts or [column]), less=less))
-
-    origin = {
-        "none": "no market data, so the ratio of conditions is 1",
-        "system": "listed banks' mean, from table system_conditions",
-    }.get(row["conditions_source"], f"asset volatility of {row['ticker']}, from table quarter_conditions")
-    inputs = [
-        stored("csi", row, "leverage", line("equity"), line("total_assets")),
-        stored("csi", row, "creditworthiness", line("bad_loans", *bad_loans, less=guaranteed), line("gross_loans")),
-        stored("csi", row, "conditions", note=origin),
-        stored(
-            "csi",
-            row,
-            "reference_conditions",
-            note=f"the same on {row['reference_date']}" * bool(row["reference_date"]),
-        ),
-    ]
-    (distress,) = results.rows("FROM csi_distress_factors WHERE method = ?", settings["distress"])
-    factors = [
-        stored("csi_distress_factors", distress, name) for name in ("conditions_factor", "creditworthiness_factor")
-    ]
-    return [
-        stored("csi", row, "csi", *inputs, note=f"{row['zone'] or 'no'} zone; {filing}"),
-        stored("csi", row, "distressed_csi", *factors, note=f"{row['distressed_zone'] or 'no'} zone"),
-    ]
 
 
 def inflation_losses(results: Results, row: Row) -> list[Figure]:
-    filing, table = _filing(results, row), "inflation_losses"
+    filing, table = Filing.of(results, row), "inflation_losses"
     classes, curves = [], set()
     for member, bank in filing.members:
         sql = """

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from bankrisk_dagster.models.mergers import survivors
 from bankrisk_dagster.engine.steps import step
 from bankrisk_dagster.measures.inflation.settings import InflationSettings
+from bankrisk_dagster.models.mergers import survivors
 
 # NIC's codes for a merger, one that keeps the charter, and a failure. After a split or a sale the seller lives on.
 _ABSORBED = (1, 9, 50)

@@ -123,3 +123,6 @@ class InflationSettings(Section):
         if self.medium_assets > self.large_assets:
             raise ValueError("medium_assets must not exceed large_assets")
         return self
+
+
+SECTIONS = {"curves": CurveSettings, "inflation": InflationSettings}

@@ -7,12 +7,12 @@ import pandas as pd
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
-from bankrisk_dagster.measures.inflation.class_steps import ClaimClass, by_filing, claim_classes, curves_at
-from bankrisk_dagster.models.ledger import Ledger
-from bankrisk_dagster.models.payments import YEARS, Floats, discount_factors, value_change
 from bankrisk_dagster.engine.spool import Spool
 from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.measures.inflation.claim_steps import ClaimClass, by_filing, claim_classes, curves_at
 from bankrisk_dagster.measures.inflation.settings import InflationSettings, Scenario
+from bankrisk_dagster.models.ledger import Ledger
+from bankrisk_dagster.models.payments import YEARS, Floats, discount_factors, value_change
 
 
 @step("payment_streams", "stream_revaluations")

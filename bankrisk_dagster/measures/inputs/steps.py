@@ -1,65 +1,30 @@
 """The raw tables: each part of the data folder, read and with its duplicates resolved."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-
 import pandas as pd
 import pyarrow as pa
 
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.fingerprints import code_digest
+from bankrisk_dagster.engine.reading import logged, read_part, resolved
 from bankrisk_dagster.engine.spool import Spool
 from bankrisk_dagster.engine.steps import Run, step
-from bankrisk_dagster.ingest.parse_cache import ParseCache, ParsedFile, gather
 from bankrisk_dagster.ingest.datasets.fdic import FDIC
 from bankrisk_dagster.ingest.datasets.filing_quarters import SCHEMAS, merged_quarters
 from bankrisk_dagster.ingest.datasets.filings import filings_layout
 from bankrisk_dagster.ingest.datasets.firms import BALANCE_SHEETS, FIRMS, MARKET_CAPS, best_firm_rows
-from bankrisk_dagster.ingest.listing import name_in, part_of
-from bankrisk_dagster.ingest.formats.origin import Issue
-from bankrisk_dagster.ingest.datasets.precedence import resolve
 from bankrisk_dagster.ingest.datasets.price_histories import join_histories
 from bankrisk_dagster.ingest.datasets.prices import PRICES
 from bankrisk_dagster.ingest.datasets.rates import RATES
-from bankrisk_dagster.ingest.formats.sheets import Layout
 from bankrisk_dagster.ingest.datasets.structure import STRUCTURE
+from bankrisk_dagster.ingest.parse_cache import gather
 from bankrisk_dagster.settings.inputs import InputSettings
 
 _FORMS = ("y9c", "call")
-
-
-def read_part(part: str, layout: Layout, inputs: InputSettings, run: Run) -> list[ParsedFile]:
-    """The files of one part of the data folder, parsed or from the cache, with their issues logged."""
-    data = run.locations.data
-    files = {path: digest for path, digest in run.files.items() if part_of(name_in(data, path)) == part}
-    code = code_digest(layout.parse.__module__) + code_digest(ParseCache.__module__)
-    parsed = ParseCache(run.locations.cache / "parsed" / part, layout, inputs, code).read(data, files, run.progress)
-    with _logged(run) as issues:
-        issues += [issue for file in parsed for issue in file.issues]
-    return parsed
-
-
-def resolved(
-    files: Sequence[ParsedFile], table: str, run: Run, date: str | None, subject: Sequence[str] = ()
-) -> pd.DataFrame:
-    """The files' rows for `table`, one for each of its keys. See `readers.precedence` for `date` and `subject`."""
-    with _logged(run) as issues:
-        return resolve(gather(files, table), catalog.tables()[table].key, subject, date, issues)
-
-
-@contextmanager
-def _logged(run: Run) -> Iterator[list[Issue]]:
-    issues: list[Issue] = []
-    yield issues
-    for issue in issues:
-        run.issue(*issue)
 
 
 @step(*SCHEMAS, reads=_FORMS, seeds=["item_map.csv"])
 def load_filings(inputs: InputSettings, run: Run) -> dict[str, pa.RecordBatchReader | pd.DataFrame]:
     files = {form: read_part(form, filings_layout(form), inputs, run) for form in _FORMS}
     spools = {name: Spool(run.locations.work) for name in SCHEMAS}
-    with _logged(run) as issues:
+    with logged(run) as issues:
         for quarter in (quarter for form in _FORMS for quarter in merged_quarters(form, files[form], issues)):
             for name, rows in quarter.items():
                 spools[name].add(rows)
@@ -93,13 +58,13 @@ def load_rates(inputs: InputSettings, run: Run) -> dict[str, pd.DataFrame]:
 
 @step(reads=["firms"])
 def firms(inputs: InputSettings, run: Run) -> pd.DataFrame:
-    with _logged(run) as issues:
+    with logged(run) as issues:
         return best_firm_rows(gather(read_part("firms", FIRMS, inputs, run), "firms"), issues)
 
 
 @step(reads=["prices"])
 def prices(inputs: InputSettings, run: Run) -> pd.DataFrame:
-    with _logged(run) as issues:
+    with logged(run) as issues:
         return join_histories(gather(read_part("prices", PRICES, inputs, run), "prices"), issues)
 
 

@@ -1,14 +1,13 @@
-"""The stored inputs of the measures that come from prices."""
+"""The prices, balance sheets and fitted parameters behind LRMES and Merton volatility."""
 
-from bankrisk_dagster.measures.inflation import explain as filing_measures
+from bankrisk_dagster.engine.results import Results
 from bankrisk_dagster.measures.filings.cells import Filing
 from bankrisk_dagster.present.figures import Figure, Row, stored
-from bankrisk_dagster.engine.results import Results
 
 _GARCH = ("omega", "alpha", "gamma", "beta", "log_likelihood")
 
 
-def _same_day(results: Results, table: str, row: Row) -> Row:
+def same_day(results: Results, table: str, row: Row) -> Row:
     return results.rows(f"FROM {table} WHERE ticker = ? AND date = ?", row["ticker"], row["date"])[0]
 
 
@@ -22,7 +21,7 @@ def _returns(results: Results, table: str, row: Row) -> Figure:
     return stored(table, row, "observations", note=f"{row['return_basis'] or 'no'} returns ending at {origin}")
 
 
-def _market_cap(results: Results, inputs: Row) -> Figure:
+def market_cap(results: Results, inputs: Row) -> Figure:
     table, ticker = "market_inputs", inputs["ticker"]
     if inputs["market_cap_source"] != "filed_shares":
         origin = _latest_file(results, "given_market_caps", ticker, inputs["date"])
@@ -42,7 +41,7 @@ def _market_cap(results: Results, inputs: Row) -> Figure:
     return stored(table, inputs, "market_cap", *parts, note="the product of these")
 
 
-def _debt(results: Results, inputs: Row) -> Figure:
+def debt(results: Results, inputs: Row) -> Figure:
     if inputs["debt_source"] is None:
         return stored("market_inputs", inputs, "debt")
     if inputs["debt_source"] != "plain":
@@ -62,7 +61,7 @@ def _debt(results: Results, inputs: Row) -> Figure:
 
 
 def merton_volatility(results: Results, row: Row) -> list[Figure]:
-    table, inputs = "merton_volatility", _same_day(results, "market_inputs", row)
+    table, inputs = "merton_volatility", same_day(results, "market_inputs", row)
     sql = "FROM rates WHERE instrument = 'treasury' AND date = ? ORDER BY abs(maturity - ?)"
     quotes = [
         Figure(
@@ -74,8 +73,8 @@ def merton_volatility(results: Results, row: Row) -> list[Figure]:
     ]
     rate_use = "it discounts the debt" if results.settings["merton"]["discount_debt"] else "not used"
     parts = [
-        _market_cap(results, inputs),
-        _debt(results, inputs),
+        market_cap(results, inputs),
+        debt(results, inputs),
         stored(table, row, "rate", *quotes, note=f"continuously compounded; {rate_use}"),
         _returns(results, table, row),
         *(
@@ -109,36 +108,3 @@ def lrmes(results: Results, row: Row) -> list[Figure]:
         of("lrmes_simulated", "lrmes_simulated_se", "crisis_paths", "crisis_probability", "share_capped"),
         of("lrmes_mes", "mes"),
     ]
-
-
-def srisk(results: Results, row: Row) -> list[Figure]:
-    inputs = _same_day(results, "market_inputs", row)
-    estimates = lrmes(results, _same_day(results, "lrmes", row))
-    chosen = [figure for figure in estimates if figure.name == f"lrmes_{row['lrmes_method']}"]
-    parts = [stored("srisk", row, "k"), _debt(results, inputs), _market_cap(results, inputs)]
-    return [stored("srisk", row, "srisk", *parts, stored("srisk", row, "lrmes", *chosen))]
-
-
-def srisk_c(results: Results, row: Row) -> list[Figure]:
-    table, key = "srisk_c", (row["basis"], row["rssd_id"], row["report_date"])
-    scenarios = [
-        stored(
-            table,
-            case,
-            "srisk_c",
-            stored(table, case, "drawdown_addon", stored(table, case, "drawdown_rate")),
-            stored(table, case, "repricing_addon", stored(table, case, "gamma")),
-            note=f"{case['scenario']} scenario",
-        )
-        for case in results.rows(
-            "FROM srisk_c WHERE ticker = ? AND date = ? ORDER BY scenario DESC", row["ticker"], row["date"]
-        )
-    ]
-    exposures = []
-    for liquidity in results.rows("FROM liquidity_risk WHERE basis = ? AND rssd_id = ? AND report_date = ?", *key):
-        filing = Filing(results, *key)
-        exposures.append(
-            stored(table, row, "unused_ci_commitments", *filing.terms("unused_ci_commitments"), note=str(filing))
-        )
-        exposures += filing_measures.liquidity_risk(results, liquidity)
-    return [*scenarios, *srisk(results, _same_day(results, "srisk", row)), *exposures]

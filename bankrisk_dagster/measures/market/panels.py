@@ -6,10 +6,11 @@ import pandas as pd
 
 from bankrisk_dagster.engine.estimation.batches import estimate
 from bankrisk_dagster.engine.estimation.histories import Histories
-from bankrisk_dagster.engine.estimation.tasks import LRMES, MERTON, Request
+from bankrisk_dagster.engine.estimation.tasks import Request
+from bankrisk_dagster.engine.steps import Run
+from bankrisk_dagster.measures.market.estimators import LRMES, MERTON
 from bankrisk_dagster.models.options import LrmesOptions, MertonOptions
 from bankrisk_dagster.models.returns import day_numbers, window_rows
-from bankrisk_dagster.engine.steps import Run
 
 
 def lrmes_panel(firms: pd.DataFrame, prices: duckdb.DuckDBPyRelation, options: LrmesOptions, run: Run) -> pd.DataFrame:

@@ -5,9 +5,7 @@ from pydantic import Field, field_validator, model_validator
 
 from bankrisk_dagster.models.options import LrmesOptions, MertonOptions
 from bankrisk_dagster.settings.base import Section
-
-SP500 = "^GSPC"
-SP500_SPELLINGS = {"gspc", "spx", "sp500", "sandp500", "sp500index", "inx", "5egspc"}
+from bankrisk_dagster.settings.inputs import SP500, SP500_SPELLINGS
 
 
 class MarketSettings(Section):
@@ -51,3 +49,6 @@ class MertonSettings(Section, MertonOptions):
     """A Treasury quote older than this many calendar days is not used."""
     fallback_rate: float | None = Field(default=None, gt=-0.1, lt=0.5)
     """Continuously compounded rate, as a fraction, for dates with no Treasury quote."""
+
+
+SECTIONS = {"market": MarketSettings, "lrmes": LrmesSettings, "merton": MertonSettings}

@@ -3,8 +3,8 @@
 import pandas as pd
 from duckdb import DuckDBPyRelation
 
-from bankrisk_dagster.models.splits import adjust_share_counts
 from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.models.splits import adjust_share_counts
 
 
 @step()

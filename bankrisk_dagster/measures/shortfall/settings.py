@@ -42,3 +42,6 @@ class CashSettings(Section):
     """Share of asset value recovered in a forced sale."""
     q_grid: list[Annotated[float, Field(gt=0, lt=1)]] = Field(default=[0.94, 0.92, 0.90])
     """The values of q in `cash_requirement_grid`."""
+
+
+SECTIONS = {"srisk": SriskSettings, "srisk_c": SriskCSettings, "cash": CashSettings}

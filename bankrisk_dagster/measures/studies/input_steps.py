@@ -2,13 +2,14 @@
 
 import pandas as pd
 
-from bankrisk_dagster.measures.inputs.steps import read_part, resolved
-from bankrisk_dagster.locations import REFERENCE_DIR
+from bankrisk_dagster.engine.reading import read_part, resolved
 from bankrisk_dagster.engine.steps import Run, step
 from bankrisk_dagster.ingest.datasets.stress_tests import STRESS_TESTS
 from bankrisk_dagster.ingest.datasets.studies import STUDIES
+from bankrisk_dagster.locations import REFERENCE_DIR
+from bankrisk_dagster.measures.studies.settings import StudySettings
+from bankrisk_dagster.measures.warning.settings import ScorecardSettings
 from bankrisk_dagster.settings.inputs import InputSettings
-from bankrisk_dagster.measures.studies.settings import ScorecardSettings, StudySettings
 
 _PAPER_WINDOWS = {
     "covid_crash": ("2020-01-01", "2020-03-23"),

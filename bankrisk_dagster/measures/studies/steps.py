@@ -1,4 +1,4 @@
-"""The papers' tests and the scorecard's, run on the loaded data.
+"""The papers' tests, run on the loaded data.
 
 The models are imported inside the steps, so that commands which estimate nothing do not wait for statsmodels.
 """
@@ -87,25 +87,6 @@ def rank_stress_tests(stress_test_banks: pd.DataFrame, settings: StudySettings, 
                 run.issue("info", exercise, f"skipped: {cause}", source=table)
         tables[table] = _stacked(found)
     return tables
-
-
-@step()
-def scorecard_test(scorecard_outcomes: pd.DataFrame) -> pd.DataFrame:
-    from bankrisk_dagster.models.flag_study import compare_flagged
-
-    flags = [name for name in scorecard_outcomes if name.startswith("flag_")]
-    rows = [
-        {"episode": episode, "flag": flag.removeprefix("flag_"), "outcome": name}
-        | compare_flagged(banks[flag], outcome)
-        for episode, banks in scorecard_outcomes.groupby("episode")
-        for name, outcome in (
-            ("stock_return", banks["stock_return"]),
-            ("holder_failure", banks["failed"].where(banks["basis"] == "y9c")),
-            ("bank_failure", banks["failed"].where(banks["basis"] == "call_bank")),
-        )
-        for flag in flags
-    ]
-    return pd.DataFrame([row for row in rows if row["flagged_banks"] or row["other_banks"]])
 
 
 def _limits(settings: StudySettings) -> "Limits":

@@ -9,7 +9,7 @@ from typing import Any
 
 from numba import njit
 
-_PACKAGE = __name__.rpartition(".")[0]
+_PACKAGE = __name__.partition(".")[0]
 
 
 def kernel(function: Callable[..., Any]) -> Any:

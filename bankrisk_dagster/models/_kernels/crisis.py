@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bankrisk_dagster.models._kernels.compiling import kernel
-from bankrisk_dagster.models.garch import GarchFit
 from bankrisk_dagster.models._kernels.lanes import count_at_most, load
 from bankrisk_dagster.models._kernels.tilting import BAND_EDGES, BANDS, DRAWS, Tilt, nearest_cells, tilt_toward
+from bankrisk_dagster.models.garch import GarchFit
 
 BATCH = 1024
 # Keeps an exploding path finite. Long before it binds, the path has lost everything or hit the cap on gains.

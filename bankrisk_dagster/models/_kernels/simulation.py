@@ -7,9 +7,9 @@ import numpy as np
 
 from bankrisk_dagster.models._kernels.compiling import kernel
 from bankrisk_dagster.models._kernels.crisis import BATCH, MAX_VARIANCE, CrisisPaths
+from bankrisk_dagster.models._kernels.lanes import SINGLES, gather, if_below, load, sqrt, store
 from bankrisk_dagster.models.dcc import DccFit
 from bankrisk_dagster.models.garch import GarchFit
-from bankrisk_dagster.models._kernels.lanes import SINGLES, gather, if_below, load, sqrt, store
 from bankrisk_dagster.models.options import LrmesOptions
 
 # Fewer paths would estimate their own standard error too loosely to stop by it.

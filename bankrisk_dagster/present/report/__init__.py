@@ -1,1 +1,1 @@
-"""Charts and the HTML page."""
+"""The HTML report: one page, put together from its own parts and those in the measures' folders."""

@@ -1,40 +1,77 @@
-"""The measures in a bank's view, from `measures.toml` and the catalog."""
+"""The figures on a bank's page, from the `figures` entries of the measures' `display.toml` files."""
 
-import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
+from bankrisk_dagster.discovery import displayed
 from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.present.banks import is_by_ticker
 
 
 @dataclass(frozen=True)
-class Measure:
+class Input:
+    """A stored column that is listed under a figure's formula."""
+
+    table: str
     name: str
+    unit: str
+    description: str
+    field: str
+    """Its name in the page's data. That is the column's name, unless a column with another meaning has taken it."""
+
+
+@dataclass(frozen=True)
+class BankFigure:
+    name: str
+    """A column of `table`, or one that a measure's `report/*_columns.sql` adds."""
+    table: str
     section: str
     label: str
-    frame: str
-    table: str
     unit: str
     worse: str
+    """`high` or `low`: the direction of risk."""
     reading: str
+    """How to read the figure. It is a template over the settings."""
     formula: str
     needs: str
-    inputs: list[catalog.Column]
+    frame: str
+    """`market` for a table with a row for each stock and date, `filings` for one with a row for each filing."""
+    explained: bool
+    inputs: list[Input]
+    where: dict[str, str] = field(default_factory=dict)
+    """Picks one row, where the table has several for a bank and date."""
     also: dict[str, str] = field(default_factory=dict)
+    """Further columns to draw, with their labels."""
     also_hidden: bool = False
     absent: str = "not estimated"
+    """The reason to give for a missing figure in a row whose status is `ok`."""
 
 
-def load_measures(fill: Callable[[str], str]) -> list[Measure]:
-    """`fill` puts the run's settings into each sentence on how to read a measure."""
-    entries = tomllib.loads(Path(__file__).with_name("measures.toml").read_text("utf-8"))
-    return [_measure(name, {**entry, "reading": fill(entry["reading"])}) for name, entry in entries.items()]
+def load_figures(fill: Callable[[str], str]) -> list[BankFigure]:
+    """`fill` puts the run's settings into each sentence on how to read a figure."""
+    entries = displayed("figures")
+    meanings = {
+        name: catalog.tables()[entry["table"]].column(name)
+        for name, entry in entries.items()
+        if name in catalog.tables()[entry["table"]].column_names
+    }
+    return [_figure(name, {**entry, "reading": fill(entry["reading"])}, meanings) for name, entry in entries.items()]
 
 
-def _measure(name: str, entry: dict[str, Any]) -> Measure:
-    table = catalog.tables()[entry["table"]]
-    places = [text.rpartition(".") for text in entry["inputs"].split()]
-    inputs = [catalog.tables()[source or table.name].column(column) for source, _, column in places]
-    return Measure(**{"name": name, "formula": table.formula, "needs": table.needs, **entry, "inputs": inputs})
+def _figure(name: str, entry: dict[str, Any], meanings: dict[str, catalog.Column]) -> BankFigure:
+    table, inputs = catalog.tables()[entry["table"]], []
+    for text in entry.get("inputs", "").split():
+        source, _, column_name = text.rpartition(".")
+        source = source or table.name
+        column = catalog.tables()[source].column(column_name)
+        name_is_free = meanings.setdefault(column.name, column) == column
+        page_name = column.name if name_is_free else f"{source}.{column.name}"
+        inputs.append(Input(source, column.name, column.unit, column.description, page_name))
+    derived = {
+        "formula": table.formula,
+        "needs": table.needs or "other data",
+        "frame": "market" if is_by_ticker(table.name) else "filings",
+        "explained": table.name in displayed("explain"),
+    }
+    return BankFigure(name=name, **(derived | entry | {"inputs": inputs}))

@@ -10,26 +10,42 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from bankrisk_dagster.discovery import display_of, measure_files, measure_folders
 from bankrisk_dagster.engine.results import Results
-from bankrisk_dagster.present.report.bank_figures import Measure
+from bankrisk_dagster.present.report.bank_figures import BankFigure
+from bankrisk_dagster.present.report.wide_tables import create_wide_table
 
 Frame = dict[str, list[Any]]
 
-_QUERIES = Path(__file__).with_name("queries")
 _DIGITS = 6
-# The sliders recompute SRISK from these, and must arrive at the stored figure.
-_UNROUNDED = {"market": {"debt", "market_cap", "k", "lrmes", "beta"}}
 _PERCENTILES = (10, 25, 50, 75, 90)
 
 
-def load_frames(results: Results, measures: Sequence[Measure], scorecard: Mapping[str, Any]) -> dict[str, Frame]:
-    """One frame for each query in `queries/frames/`, and `peers`, which follow the scorecard's settings."""
+def load_frames(results: Results, figures: Sequence[BankFigure], scorecard: Mapping[str, Any]) -> dict[str, Frame]:
+    """The frames that every view shares, and one for each query in a measure's `report/` folder.
+
+    Peer groups follow the scorecard's settings, so that both agree on who a bank's peers are.
+    """
     results.connection.execute("SET VARIABLE size_breaks = ?::DOUBLE[]", [scorecard["size_breaks"]])
-    results.connection.execute((_QUERIES / "prepare.sql").read_text("utf-8"))
-    queries = {path.stem: path.read_text("utf-8") for path in sorted((_QUERIES / "frames").glob("*.sql"))}
-    peers = [_peers_query(measure, scorecard["min_peers"]) for measure in measures]
-    queries["peers"] = " UNION ALL ".join(peers) + " ORDER BY ALL"
-    return {name: _frame(results, sql, _UNROUNDED.get(name, set())) for name, sql in queries.items()}
+    results.connection.execute(Path(__file__).with_name("banks_and_peers.sql").read_text("utf-8"))
+    market, filings = (create_wide_table(results, frame, figures) for frame in ("market", "filings"))
+    peers = [_peers_query(figure, scorecard["min_peers"]) for figure in figures]
+    spreads = [_spread_query(figure) for figure in figures if figure.frame == "filings"]
+    queries = {
+        "banks": "FROM all_banks ORDER BY ticker IS NULL, size DESC NULLS LAST, id",
+        "market": f"{market} ORDER BY ticker, date",
+        "filings": f"""
+            SELECT * EXCLUDE (is_top_tier) FROM ({filings})
+            QUALIFY rssd_id IN (SELECT rssd_id FROM all_banks WHERE has_history)
+                OR date = max(date) OVER (PARTITION BY rssd_id, basis)
+            ORDER BY rssd_id, basis, date""",
+        "peers": " UNION ALL ".join(peers) + " ORDER BY ALL",
+        "spreads": " UNION ALL ".join(spreads) + " ORDER BY date, basis, measure",
+    }
+    own = [path for path in measure_files("report/*.sql") if not path.stem.endswith("_columns")]
+    queries |= {path.stem: path.read_text("utf-8") for path in own}
+    exact = {name for folder in measure_folders() for name in display_of(folder).get("unrounded", [])}
+    return {name: _frame(results, sql, exact if name == "market" else set()) for name, sql in queries.items()}
 
 
 def packed(data: Mapping[str, Any]) -> str:
@@ -38,13 +54,22 @@ def packed(data: Mapping[str, Any]) -> str:
     return base64.b64encode(gzip.compress(text.encode(), compresslevel=5, mtime=0)).decode()
 
 
-def _peers_query(measure: Measure, fewest: int) -> str:
-    basis = "''" if measure.frame == "market" else "basis"
-    percentiles = ", ".join(f"quantile_cont({measure.name}, {share / 100}) AS p{share}" for share in _PERCENTILES)
+def _peers_query(figure: BankFigure, fewest: int) -> str:
+    basis = "''" if figure.frame == "market" else "basis"
+    percentiles = ", ".join(f"quantile_cont({figure.name}, {share / 100}) AS p{share}" for share in _PERCENTILES)
     return f"""
-        SELECT '{measure.name}' AS measure, {basis} AS basis, peer_group, date, count(*) AS peers, {percentiles}
-        FROM all_{measure.frame} WHERE {measure.name} IS NOT NULL
+        SELECT '{figure.name}' AS measure, {basis} AS basis, peer_group, date, count(*) AS peers, {percentiles}
+        FROM all_{figure.frame} WHERE {figure.name} IS NOT NULL
         GROUP BY ALL HAVING count(*) >= {fewest:d}"""
+
+
+def _spread_query(figure: BankFigure) -> str:
+    """The quartiles over all holders, and over all groups of banks."""
+    quartiles = ", ".join(f"quantile_cont({figure.name}, {share / 100}) AS p{share}" for share in (25, 50, 75))
+    return f"""
+        SELECT '{figure.name}' AS measure, basis, date, count(*) AS filers, {quartiles}
+        FROM all_filings WHERE {figure.name} IS NOT NULL AND is_top_tier AND basis <> 'call_bank'
+        GROUP BY ALL"""
 
 
 def _frame(results: Results, sql: str, unrounded: set[str]) -> Frame:

@@ -1,27 +1,29 @@
 """Fills the template and writes `report.html`, one file that needs no network."""
 
-import base64
 import hashlib
 from dataclasses import asdict
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
+from bankrisk_dagster.discovery import displayed, measure_files
 from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.results import Results, open_results
 from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.files import renamed_into
-from bankrisk_dagster.engine.results import Results, open_results
+from bankrisk_dagster.locations import PACKAGE_DIR
+from bankrisk_dagster.present.report.bank_figures import load_figures
 from bankrisk_dagster.present.report.frames import load_frames, packed
-from bankrisk_dagster.present.report.bank_figures import load_measures
+from bankrisk_dagster.present.report.scripts import import_map
 
 _HERE = Path(__file__).parent
-# They share one scope, and each may use those before it.
-_SCRIPTS = (
-    *("format", "dom", "store", "charts", "table", "search"),
-    *("overview", "ranking", "filers", "standing", "workings", "history", "bank"),
-    *("studies", "papers", "issues", "app"),
-)
+_SHARED_VIEWS: dict[str, dict[str, Any]] = {
+    "overview": {"position": 10, "tab": "Overview", "template": "overview.html"},
+    "filers": {"position": 30, "tab": "All banks", "template": "filers.html"},
+    "bank": {"position": 40, "template": "bank.html"},
+}
 _FILTERS = {
     "plain": lambda number: f"{number:g}",
     "percent": lambda share: f"{share * 100:g}%",
@@ -44,7 +46,7 @@ def write_report(database: Path, target: Path) -> None:
 
 def _render(results: Results) -> str:
     templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_HERE / "templates"),
+        loader=jinja2.FileSystemLoader([_HERE / "templates", PACKAGE_DIR]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -53,29 +55,38 @@ def _render(results: Results) -> str:
     templates.filters |= _FILTERS
     settings = results.settings
     templates.globals |= {"settings": settings, "tables": catalog.tables()}
-    measures = load_measures(lambda text: templates.from_string(text).render(settings))
-    data = {
-        "frames": load_frames(results, measures, settings["scorecard"]),
-        "measures": [asdict(measure) for measure in measures],
-        # Only those the page uses: others may name the user's servers, and the page gets passed around.
-        "settings": {
-            "k": settings["srisk"]["k"],
-            "lrmes_method": settings["srisk"]["lrmes"],
-            "market_fall": settings["lrmes"]["market_fall"],
-            "frequency": settings["market"]["frequency"],
-            "red_below": settings["csi"]["red_below"],
-            "orange_below": settings["csi"]["orange_below"],
-        },
-    }
-    scripts = [
-        (resources.files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
-        "\n".join((_HERE / "static" / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
-    ]
+    figures, views = load_figures(lambda text: templates.from_string(text).render(settings)), _views()
+    # Only the settings that the page uses: others may name the user's servers, and the page gets passed around.
+    wanted = {name: setting.split(".") for name, setting in displayed("page_settings").items()}
+    data = packed(
+        {
+            "frames": load_frames(results, figures, settings["scorecard"]),
+            "measures": [asdict(figure) for figure in figures],
+            "settings": {name: settings[section][key] for name, (section, key) in wanted.items()},
+        }
+    )
+    modules = import_map(views)
     return templates.get_template("page.html").render(
         info=results.info,
-        measures=measures,
-        data=packed(data),
+        measures=figures,
+        views=views,
+        data=data,
         style=(_HERE / "static" / "report.css").read_text("utf-8"),
-        scripts=scripts,
-        script_hashes=[base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts],
+        plotly=(resources.files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
+        import_map=modules,
+        # Only scripts with this token run. It is a hash of the data, so no text in the data can hold it.
+        nonce=hashlib.sha256((data + modules).encode()).hexdigest(),
     )
+
+
+def _views() -> dict[str, dict[str, Any]]:
+    """The views in the order of their tabs, each with the fragments of HTML that the measures have for it."""
+    views = sorted((_SHARED_VIEWS | displayed("views")).items(), key=lambda view: view[1]["position"])
+    return {
+        name: {
+            "template": "view.html",
+            "fragments": [path.relative_to(PACKAGE_DIR).as_posix() for path in measure_files(f"report/{name}.html")],
+            **view,
+        }
+        for name, view in views
+    }

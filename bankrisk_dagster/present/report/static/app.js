@@ -1,15 +1,11 @@
 // Shows the view that the address names: #ranking, say, or #bank/JPM.
 
-const starters = new Map(
-  Object.entries({
-    overview: startOverview,
-    ranking: startRanking,
-    filers: startFilers,
-    studies: startStudies,
-    papers: startPapers,
-    issues: startIssues,
-  }),
-);
+import { showBank } from "report/bank.js";
+import { byId } from "report/dom.js";
+import { startFilers } from "report/filers.js";
+import { parts } from "report/parts.js";
+import { startFinder } from "report/search.js";
+
 const started = new Set();
 const reportTitle = document.title;
 
@@ -23,14 +19,15 @@ function decoded(text) {
 
 function route() {
   const [wanted, ...rest] = location.hash.slice(1).split("/");
-  const name = wanted === "bank" || starters.has(wanted) ? wanted : "overview";
+  const name = Object.hasOwn(parts, wanted) ? wanted : Object.keys(parts)[0];
   const view = byId(`${name}-view`);
   for (const other of document.querySelectorAll(".view")) other.hidden = other !== view;
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
   if (name === "bank") showBank(decoded(rest.join("/")));
   // The window may have changed size while these charts were hidden.
   else if (started.has(name)) view.querySelectorAll(".js-plotly-plot").forEach((chart) => Plotly.Plots.resize(chart));
-  else starters.get(name)();
+  else if (name === "filers") startFilers();
+  else parts[name].forEach((part) => part.start());
   started.add(name);
   document.title = `${view.querySelector("h1").textContent} · ${reportTitle}`;
   scrollTo(0, 0);

@@ -1,5 +1,13 @@
 // One bank: what stands out, each measure against its peers, and the inputs behind each figure.
 
+import { bankLink, byId, element, fill, finding, olderTag, present, small } from "report/dom.js";
+import { capitalized, cautionIn, fixed, inUnit, money } from "report/format.js";
+import { drawHistory } from "report/history.js";
+import { parts } from "report/parts.js";
+import { latestFigure, placeScale, standingOf, styleOf } from "report/standing.js";
+import { bankNamedIn, distinct, findBank, frames, indexBy, isOld, lastDate, measures } from "report/store.js";
+import { workings } from "report/workings.js";
+
 const measurePanel = (measure) => byId(`measure-${measure.name}`);
 
 function bankFacts(bank) {
@@ -13,49 +21,11 @@ function bankFacts(bank) {
   return [present([facts, size]).join(" · "), holder && [" · part of ", bankLink(holder)]].flat();
 }
 
-const finding = (kind, text, source) => element("li", { class: kind }, capitalized(text), ". ", small(source));
-
-function scorecardFlags(filing, flags) {
-  const prices = filing.market_date && ` (with prices of ${filing.market_date})`;
-  const list = element(
-    "ul",
-    {},
-    flags.map((flag) => element("li", {}, `${capitalized(flag)}.`)),
-  );
-  return element(
-    "li",
-    { class: "alert" },
-    `When its ${quarter(filing.date)} filing came out`,
-    prices,
-    ", the scorecard flagged:",
-    list,
-  );
-}
-
 function alerts(standings) {
   const latest = (name) => standings.find((standing) => standing.measure.name === name)?.latest;
-  const [market, filing] = [latest("srisk"), latest("csi")];
-  const crash = `a ${setting(settings.market_fall)} market fall`;
-  const isShort = market?.srisk > 0;
-  const flags = filing?.flags?.split("; ").filter((flag) => !(isShort && flag.endsWith("short of capital"))) ?? [];
   const extremes = standings.filter(({ place }) => place?.isExtreme).map(({ measure }) => measure.label);
   return present([
-    isShort && finding("alert", `It would lack ${money(market.srisk)} of capital after ${crash}`, market.date),
-    !isShort &&
-      market?.srisk_c > 0 &&
-      finding(
-        "alert",
-        `It would lack ${money(market.srisk_c)} of capital after ${crash} with credit lines drawn heavily`,
-        market.date,
-      ),
-    filing?.zone &&
-      filing.zone !== "green" &&
-      finding(
-        "alert",
-        `Its CSI is in the ${filing.zone} zone: capital is thin against bad loans`,
-        quarter(filing.date),
-      ),
-    flags.length > 0 && scorecardFlags(filing, flags),
+    parts.bank.map((part) => part.findings?.(latest)),
     extremes.length > 0 &&
       finding("outlier", `It is in the riskiest tenth of its peers on: ${extremes.join("; ")}`, "dates below"),
   ]);
@@ -101,11 +71,10 @@ function summaryTable(standings) {
       value == null &&
       lastKnown &&
       small(`last ${inUnit(lastKnown[measure.name], measure.unit)}, ${when(lastKnown.date)}`);
-    const distressed =
-      measure.name === "csi" && latest?.distressed_zone && small("in distress ", zoneBadge(latest.distressed_zone));
+    const remark = latest && styleOf(measure).remark?.(latest);
     const cells = [
       ["text", name],
-      ["number figure", latestFigure(standing), earlier, distressed],
+      ["number figure", latestFigure(standing), earlier, remark],
       ["text date", latest && when(latest.date), latest && isOld(latest.date) && olderTag()],
       ["number median", peersNow && [inUnit(peersNow.p50, measure.unit), " ", small(`of ${fixed(peersNow.peers)}`)]],
       [
@@ -167,7 +136,7 @@ function issuesAbout(bank) {
   return frames.issues.filter(isAbout).map((issue) => finding("notice", issue.message, issue.source));
 }
 
-function showBank(id) {
+export function showBank(id) {
   const bank = findBank(id);
   byId("bank-body").hidden = !bank;
   fill(byId("bank-name"), bank?.name ?? "No such bank");

@@ -1,32 +1,36 @@
 // The look of every chart, and lines and bands that stop at gaps in the data.
 
-const COLORS = {
+import { present } from "report/dom.js";
+import { DAY, daysBetween, shifted } from "report/format.js";
+
+export const COLORS = {
   main: "#17497a",
   second: "#b5651d",
   third: "#6aa0cf",
   grey: "#66717d",
+  caution: "#d9820b",
   grid: "#e8ebef",
   band: "#66717d2e",
 };
 
 // Plotly reads a subset of HTML in its labels.
-const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-const tooltip = (...lines) => present(lines).map(literal).join("<br>");
+export const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+export const tooltip = (...lines) => present(lines).map(literal).join("<br>");
 
 // A caution as short lines, since a tooltip does not wrap.
-const cautionLines = (caution) => caution && `Caution: ${caution}`.match(/\S.{0,55}(?=\s|$)|\S+/g);
+export const cautionLines = (caution) => caution && `Caution: ${caution}`.match(/\S.{0,55}(?=\s|$)|\S+/g);
 
 // Rings around the points that carry a caution.
-const cautionMarks = (rows, valueOf) => ({
+export const cautionMarks = (rows, valueOf) => ({
   name: "Caution",
   mode: "markers",
   x: rows.map((row) => row.date),
   y: rows.map(valueOf),
-  marker: { symbol: "circle-open", size: 9, color: ZONES.orange.color },
+  marker: { symbol: "circle-open", size: 9, color: COLORS.caution },
   hoverinfo: "skip",
 });
 
-function drawChart(node, traces, { xaxis, yaxis, ...layout } = {}) {
+export function drawChart(node, traces, { xaxis, yaxis, ...layout } = {}) {
   const axis = { gridcolor: COLORS.grid, zerolinecolor: "#9aa4af", automargin: true, fixedrange: true };
   Plotly.react(
     node,
@@ -62,7 +66,7 @@ function unbrokenRuns(rows, valueOf, step) {
   return runs;
 }
 
-function lineTrace(rows, valueOf, { name, step, color, hover, dash, width = 2, dots = false, ...rest }) {
+export function lineTrace(rows, valueOf, { name, step, color, hover, dash, width = 2, dots = false, ...rest }) {
   const runs = unbrokenRuns(rows, valueOf, step);
   const along = (pick, atGap = null) => runs.flatMap((run) => [...run.map((row) => pick(row, run)), atGap]);
   return {
@@ -83,7 +87,7 @@ function lineTrace(rows, valueOf, { name, step, color, hover, dash, width = 2, d
   };
 }
 
-function bandTrace(rows, lowOf, highOf, { step, color = COLORS.band, ...rest }) {
+export function bandTrace(rows, lowOf, highOf, { step, color = COLORS.band, ...rest }) {
   const outline = unbrokenRuns(rows, lowOf, step).flatMap((run) => {
     const edge =
       run.length > 1
@@ -96,7 +100,7 @@ function bandTrace(rows, lowOf, highOf, { step, color = COLORS.band, ...rest }) 
   return { x, y, mode: "lines", line: { width: 0 }, fill: "toself", fillcolor: color, hoverinfo: "skip", ...rest };
 }
 
-function quarterBars(rows, valueOf, { color, pattern = "", hover, ...rest }) {
+export function quarterBars(rows, valueOf, { color, pattern = "", hover, ...rest }) {
   return {
     type: "bar",
     // Centred on the quarter that ends on the date.
@@ -110,39 +114,4 @@ function quarterBars(rows, valueOf, { color, pattern = "", hover, ...rest }) {
   };
 }
 
-const PERCENT_AXIS = { tickformat: ".2~%" };
-
-// A log axis over `values`, with CSI's two thresholds named on it.
-function csiLayout(values) {
-  const low = Math.min(settings.red_below, ...values) / 1.6;
-  const high = Math.max(settings.orange_below, ...values) * 1.3;
-  const limits = [
-    ["red", settings.red_below],
-    ["orange", settings.orange_below],
-  ];
-  const steps = high / low > 300 ? [1] : [1, 2, 5];
-  return {
-    yaxis: {
-      type: "log",
-      range: [low, high].map(Math.log10),
-      tickvals: [-2, -1, 0, 1, 2, 3, 4, 5].flatMap((power) => steps.map((step) => step * 10 ** power)),
-      tickformat: ",~g",
-    },
-    shapes: limits.map(([zone, limit], at) => ({
-      type: "rect",
-      layer: "below",
-      xref: "paper",
-      x0: 0,
-      x1: 1,
-      y0: at ? settings.red_below : low,
-      y1: limit,
-      fillcolor: `${ZONES[zone].color}1c`,
-      line: { width: 0 },
-      label: {
-        text: `${zoneText(zone)} below ${limit} `,
-        textposition: "middle right",
-        font: { size: 11, color: "#39434e" },
-      },
-    })),
-  };
-}
+export const PERCENT_AXIS = { tickformat: ".2~%" };

@@ -1,9 +1,11 @@
 // Builds elements. Text is only ever added as text nodes, never parsed as markup.
 
-const byId = (id) => document.getElementById(id);
-const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
+import { capitalized } from "report/format.js";
 
-function element(tag, attributes, ...children) {
+export const byId = (id) => document.getElementById(id);
+export const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
+
+export function element(tag, attributes, ...children) {
   const node = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
@@ -13,24 +15,24 @@ function element(tag, attributes, ...children) {
   return node;
 }
 
-const fill = (node, ...children) => node.replaceChildren(...present(children));
-const small = (...children) => element("small", {}, ...children);
-const missing = (reason) => element("span", { class: "missing" }, `missing: ${reason}`);
-const olderTag = () => element("span", { class: "tag" }, "older");
-const cautionTag = (caution) =>
+export const fill = (node, ...children) => node.replaceChildren(...present(children));
+export const small = (...children) => element("small", {}, ...children);
+export const missing = (reason) => element("span", { class: "missing" }, `missing: ${reason}`);
+export const olderTag = () => element("span", { class: "tag" }, "older");
+export const cautionTag = (caution) =>
   caution && element("span", { class: "tag caution", title: capitalized(caution) }, "caution");
-const zoneBadge = (zone) => element("span", { class: `zone ${zone}` }, zoneText(zone));
-const bankAddress = (bank) => `#bank/${encodeURIComponent(bank.id)}`;
-const bankLink = (bank) => element("a", { href: bankAddress(bank) }, bank.name);
-const bankCell = (bank) => [bankLink(bank), small(bank.ticker ?? `RSSD ${bank.rssd_id}`)];
-const setOptions = (select, pairs) =>
+export const finding = (kind, text, source) => element("li", { class: kind }, capitalized(text), ". ", small(source));
+export const bankAddress = (bank) => `#bank/${encodeURIComponent(bank.id)}`;
+export const bankLink = (bank) => element("a", { href: bankAddress(bank) }, bank.name);
+export const bankCell = (bank) => [bankLink(bank), small(bank.ticker ?? `RSSD ${bank.rssd_id}`)];
+export const setOptions = (select, pairs) =>
   fill(
     select,
     pairs.map(([value, text]) => element("option", { value }, text)),
   );
 
 // Calls `draw` with the figure's body, or says what the figure needs. `asOf` is a function of the last row.
-function showFigure(id, rows, asOf, draw) {
+export function showFigure(id, rows, asOf, draw) {
   const figure = byId(id);
   const empty = rows.length === 0;
   for (const part of figure.querySelectorAll(".body, .unit, figcaption")) part.hidden = empty;

@@ -1,42 +1,22 @@
 // Every filer's latest figures.
 
+import { byId, present, setOptions, showFigure } from "report/dom.js";
+import { BASES, daysBetween, millions, quarter } from "report/format.js";
+import { parts } from "report/parts.js";
+import { matcher, searchText } from "report/search.js";
+import { filingsOf, findBank, frames, indexBy, lastDate } from "report/store.js";
+import { bankColumn, numberColumn, sortableTable, textColumn } from "report/table.js";
+
 function filerColumns(basis) {
-  const measured = (name, unit, label) => {
-    const measure = measures.find((other) => other.name === name);
-    return {
-      label: label ?? measure.label,
-      unit,
-      lowFirst: measure.worse === "low",
-      value: (row) => row[name],
-      format: (value, row) => [inUnit(value, measure.unit), cautionTag(cautionIn(row, measure))],
-      reason: (row) => reasonIn(row, measure),
-    };
-  };
-  const zone = (label, name) => ({
-    label,
-    lowFirst: true,
-    value: (row) => (row[name] ? ["red", "orange", "green"].indexOf(row[name]) : null),
-    format: (_, row) => zoneBadge(row[name]),
-  });
   return present([
     bankColumn("Bank", (row) => findBank(row.rssd_id)),
     numberColumn("Assets", "total_assets", millions, { unit: "$m" }),
-    {
-      label: "Flags",
-      value: (row) => row.flags_raised,
-      format: (count, row) => (count ? element("span", { class: "flagged", title: row.flags }, `▲ ${count}`) : "none"),
-    },
-    measured("liquidity_risk", "of assets"),
-    measured("unrealized_gain_to_tier1", "of Tier 1", "Unrealized gain"),
-    basis !== "y9c" && measured("delta_v_to_tier1", "of Tier 1"),
-    measured("csi", "ratio"),
-    zone("Zone", "zone"),
-    zone("Distressed zone", "distressed_zone"),
+    parts.filers.map((part) => part.columns(basis)),
     textColumn("As of", "date", { format: quarter, class: "unbroken" }),
   ]);
 }
 
-function startFilers() {
+export function startFilers() {
   const [basisBox, searchBox] = [byId("filers-basis"), byId("filers-search")];
   const latest = indexBy(
     frames.filings.filter((row) => row === filingsOf(`${row.rssd_id} ${row.basis}`).at(-1)),

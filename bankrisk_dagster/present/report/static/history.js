@@ -1,7 +1,20 @@
 // A bank's chart of one measure against its peers.
 
+import {
+  bandTrace,
+  cautionLines,
+  cautionMarks,
+  COLORS,
+  drawChart,
+  lineTrace,
+  PERCENT_AXIS,
+  tooltip,
+} from "report/charts.js";
+import { capitalized, cautionIn, counted, daysBetween, inUnit } from "report/format.js";
+import { BASIS_NAMES, styleOf } from "report/standing.js";
+
 // Gives the unit of the axis.
-function drawHistory(node, standing, years) {
+export function drawHistory(node, standing, years) {
   const { measure, lastKnown, step, when } = standing;
   const dates = [...standing.rows, ...standing.otherRows]
     .filter((row) => row[measure.name] != null)
@@ -54,8 +67,9 @@ function drawHistory(node, standing, years) {
     ...(doubtful.length ? [cautionMarks(doubtful, pick(measure.name))] : []),
   ];
   const values = traces.flatMap((trace) => trace.y).filter((value) => value != null);
-  const isLog = measure.name === "csi" && values.every((value) => value > 0);
-  drawChart(node, traces, isLog ? csiLayout(values) : { yaxis: measure.unit === "fraction" ? PERCENT_AXIS : {} });
+  const layout = styleOf(measure).layout?.(values) || { yaxis: measure.unit === "fraction" ? PERCENT_AXIS : {} };
+  const isLog = layout.yaxis.type === "log";
+  drawChart(node, traces, layout);
   const units = {
     millions: inBillions ? "$ billions" : "$ millions",
     fraction: "Percent",

@@ -1,11 +1,15 @@
 // Matching by words, and the box that finds any bank from any view.
 
-const SUGGESTIONS = 8;
+import { bankAddress, byId, element, fill, present, small } from "report/dom.js";
+import { money } from "report/format.js";
+import { findBank, frames } from "report/store.js";
+
+export const SUGGESTIONS = 8;
 const plain = (text) => text.toLowerCase().replace(/[.,'’]/g, "");
-const searchText = (bank) => `${bank.name} ${bank.ticker ?? ""} ${bank.rssd_id ?? ""}`;
+export const searchText = (bank) => `${bank.name} ${bank.ticker ?? ""} ${bank.rssd_id ?? ""}`;
 
 // Gives a test of whether a text holds every word of `query`.
-function matcher(query) {
+export function matcher(query) {
   const words = plain(query).split(/\s+/).filter(Boolean);
   return (text) => words.length === 0 || words.every((word) => plain(text).includes(word));
 }
@@ -16,7 +20,7 @@ function suggestions(query) {
   return [...new Set(present([findBank(query), found]))].slice(0, SUGGESTIONS);
 }
 
-function startFinder() {
+export function startFinder() {
   const [box, list] = [byId("find"), byId("found")];
   let [banks, active] = [[], 0];
   const setOpen = (open) => {

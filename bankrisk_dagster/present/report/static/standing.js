@@ -1,6 +1,11 @@
 // Where a bank stands on one measure: its rows, its latest figure and its place among peers.
 
-const BASIS_NAMES = { y9c: "Y-9C", call_group: "Call Reports summed", call_bank: "Call Report" };
+import { cautionTag, element, missing, present } from "report/dom.js";
+import { cautionIn, daysBetween, inUnit, quarter, reasonIn } from "report/format.js";
+import { parts } from "report/parts.js";
+import { filingsOf, lastDate, MARKET_STEP, marketOf, peersOf, QUARTER_STEP } from "report/store.js";
+
+export const BASIS_NAMES = { y9c: "Y-9C", call_group: "Call Reports summed", call_bank: "Call Report" };
 
 // A holder's own filing comes first, unless it gives no figure or ended over a year before its banks' did.
 function basesOf(bank, measure) {
@@ -13,7 +18,7 @@ function basesOf(bank, measure) {
   return series.sort((a, b) => isBehind(a) - isBehind(b));
 }
 
-function standingOf(bank, measure) {
+export function standingOf(bank, measure) {
   const isMarket = measure.frame === "market";
   const [rows = [], otherRows = []] = isMarket ? [marketOf(bank.ticker)] : basesOf(bank, measure);
   const latest = rows.at(-1);
@@ -63,7 +68,7 @@ function placeAmong(peers, value, measure) {
   };
 }
 
-function placeScale(place) {
+export function placeScale(place) {
   const along = (position) => `${Math.min(100, Math.max(0, 20 + 60 * position))}%`;
   return element(
     "span",
@@ -74,7 +79,13 @@ function placeScale(place) {
   );
 }
 
-function latestFigure({ measure, latest, value, reason }) {
-  const zone = measure.name === "csi" && latest?.zone && [" ", zoneBadge(latest.zone)];
-  return present([value == null ? missing(reason) : inUnit(value, measure.unit), zone, cautionTag(cautionIn(latest, measure))]);
+// What a measure's own `bank.js` adds to a figure: any of `badge(row)`, `remark(row)`, `note(row)`, `layout(values)`.
+export const styleOf = (measure) => parts.bank.find((part) => part.styles?.[measure.name])?.styles[measure.name] ?? {};
+
+export function latestFigure({ measure, latest, value, reason }) {
+  return present([
+    value == null ? missing(reason) : inUnit(value, measure.unit),
+    latest && styleOf(measure).badge?.(latest),
+    cautionTag(cautionIn(latest, measure)),
+  ]);
 }

@@ -1,5 +1,8 @@
 // Unpacks the page's data and indexes it.
 
+import { byId } from "report/dom.js";
+import { daysBetween } from "report/format.js";
+
 async function unpack(text) {
   const letters = atob(text);
   const bytes = new Uint8Array(letters.length);
@@ -25,7 +28,7 @@ function rowsOf(columns) {
 }
 
 // Gives a function from a key to its rows, in their order.
-function indexBy(rows, keyOf) {
+export function indexBy(rows, keyOf) {
   const groups = new Map();
   for (const row of rows) {
     const key = keyOf(row);
@@ -35,27 +38,31 @@ function indexBy(rows, keyOf) {
   return (key) => groups.get(key) ?? [];
 }
 
-const distinct = (rows, name) => [...new Set(rows.map((row) => row[name]))];
-const lastDate = (rows) => rows.reduce((last, row) => (row.date > last ? row.date : last), "");
+export const distinct = (rows, name) => [...new Set(rows.map((row) => row[name]))];
+export const lastDate = (rows) => rows.reduce((last, row) => (row.date > last ? row.date : last), "");
 
-const { frames: packedFrames, measures, settings } = await unpack(byId("data").textContent);
-const frames = Object.fromEntries(Object.entries(packedFrames).map(([name, columns]) => [name, rowsOf(columns)]));
+const unpacked = await unpack(byId("data").textContent);
+export const measures = unpacked.measures;
+export const settings = unpacked.settings;
+export const frames = Object.fromEntries(
+  Object.entries(unpacked.frames).map(([name, columns]) => [name, rowsOf(columns)]),
+);
 
-const marketOf = indexBy(frames.market, (row) => row.ticker);
-const marketOn = indexBy(frames.market, (row) => row.date);
-const filingsOf = indexBy(frames.filings, (row) => `${row.rssd_id} ${row.basis}`);
-const peersOf = indexBy(frames.peers, (row) => `${row.measure} ${row.basis} ${row.peer_group}`);
+export const marketOf = indexBy(frames.market, (row) => row.ticker);
+export const marketOn = indexBy(frames.market, (row) => row.date);
+export const filingsOf = indexBy(frames.filings, (row) => `${row.rssd_id} ${row.basis}`);
+export const peersOf = indexBy(frames.peers, (row) => `${row.measure} ${row.basis} ${row.peer_group}`);
 const banksWithId = indexBy(frames.banks, (bank) => bank.id);
 const banksWithRssd = indexBy(frames.banks, (bank) => String(bank.rssd_id));
-const findBank = (id) => banksWithId(String(id).toUpperCase())[0] ?? banksWithRssd(String(id))[0];
+export const findBank = (id) => banksWithId(String(id).toUpperCase())[0] ?? banksWithRssd(String(id))[0];
 // A finding's subject may be a ticker, an RSSD id, or a name with the id in brackets.
-const bankNamedIn = (subject) =>
+export const bankNamedIn = (subject) =>
   banksWithId(subject)[0] ?? banksWithRssd(subject.match(/^(?:.*\(|RSSD )?(\d+)\)?$/)?.[1])[0];
 
 // The longest step between two figures that is not a gap in the data, in days.
-const QUARTER_STEP = 100;
-const MARKET_STEP = settings.frequency === "quarterly" ? QUARTER_STEP : 45;
+export const QUARTER_STEP = 100;
+export const MARKET_STEP = settings.frequency === "quarterly" ? QUARTER_STEP : 45;
 
 // Filings lag prices, so a figure counts as old only once it is more than two quarters behind the latest.
 const LAST_DATE = lastDate([...frames.market, ...frames.filings]);
-const isOld = (date) => daysBetween(date, LAST_DATE) > 2 * QUARTER_STEP;
+export const isOld = (date) => daysBetween(date, LAST_DATE) > 2 * QUARTER_STEP;

@@ -3,6 +3,10 @@
 // A column has a `label` and `value(row)`, by which it sorts, and may have a `unit`, `format(value, row)`,
 // `reason(row)` for a missing value, `text` if it is not a number, and a `class`.
 
+import { bankCell, cautionTag, element, fill, missing, small } from "report/dom.js";
+import { cautionIn, fixed, inUnit, reasonIn } from "report/format.js";
+import { measures } from "report/store.js";
+
 function tableCell(column, row) {
   const value = column.value(row);
   const absent = () => (column.reason?.(row) ? missing(column.reason(row)) : "–");
@@ -13,7 +17,7 @@ function tableCell(column, row) {
 const columnClass = (column) => `${column.text ? "text" : "number"} ${column.class ?? ""}`;
 
 // Missing values come last whichever way the column is sorted.
-function sortedBy(rows, column, descending) {
+export function sortedBy(rows, column, descending) {
   const compare = column.text ? new Intl.Collator("en", { numeric: true }).compare : (a, b) => a - b;
   const known = rows.filter((row) => column.value(row) != null);
   known.sort((a, b) => (descending ? -1 : 1) * compare(column.value(a), column.value(b)));
@@ -21,7 +25,7 @@ function sortedBy(rows, column, descending) {
 }
 
 // Gives a function that shows columns and rows in `node`, and keeps the reader's order between calls.
-function sortableTable(node, order = {}, pageRows = 50) {
+export function sortableTable(node, order = {}, pageRows = 50) {
   return function show(columns, rows, limit = pageRows) {
     const sorting = columns.find((column) => column.label === order.label);
     const shown = (sorting ? sortedBy(rows, sorting, order.descending) : rows).slice(0, limit);
@@ -71,17 +75,30 @@ function sortableTable(node, order = {}, pageRows = 50) {
   };
 }
 
-const textColumn = (label, name, rest) => ({ label, text: true, value: (row) => row[name], ...rest });
-const numberColumn = (label, name, format, rest) => ({
+export const textColumn = (label, name, rest) => ({ label, text: true, value: (row) => row[name], ...rest });
+export const numberColumn = (label, name, format, rest) => ({
   label,
   value: (row) => row[name],
   format: (value) => format(value),
   ...rest,
 });
-const bankColumn = (label, bankOf) => ({
+export const bankColumn = (label, bankOf) => ({
   label,
   text: true,
   class: "name",
   value: (row) => bankOf(row).name,
   format: (_, row) => bankCell(bankOf(row)),
 });
+
+// The column for one of the figures on a bank's page.
+export function measureColumn(name, unit, label) {
+  const measure = measures.find((other) => other.name === name);
+  return {
+    label: label ?? measure.label,
+    unit,
+    lowFirst: measure.worse === "low",
+    value: (row) => row[name],
+    format: (value, row) => [inUnit(value, measure.unit), cautionTag(cautionIn(row, measure))],
+    reason: (row) => reasonIn(row, measure),
+  };
+}

@@ -1,14 +1,7 @@
 // The stored inputs behind a bank's last figure for a measure.
 
-const EXPLAINED_TABLES = [
-  "liquidity_risk",
-  "merton_volatility",
-  "lrmes",
-  "srisk",
-  "srisk_c",
-  "inflation_losses",
-  "csi",
-];
+import { element, small } from "report/dom.js";
+import { styleOf } from "report/standing.js";
 
 function explainCommand(bank, measure, row) {
   // People paste this into a shell, and a ticker comes from a file.
@@ -16,10 +9,10 @@ function explainCommand(bank, measure, row) {
   return `bankrisk explain ${id} ${measure.table} --date ${row.date}${row.basis ? ` --basis ${row.basis}` : ""}`;
 }
 
-function workings(bank, { measure, lastKnown: row, when }) {
+export function workings(bank, { measure, lastKnown: row, when }) {
   const inFull = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 7 }).replace("-", "−");
-  const line = ({ name, unit, description }) => {
-    const value = row[name] == null ? "missing" : typeof row[name] === "number" ? inFull(row[name]) : row[name];
+  const line = ({ name, field = name, unit, description }) => {
+    const value = row[field] == null ? "missing" : typeof row[field] === "number" ? inFull(row[field]) : row[field];
     const meaning = [element("code", {}, name), small(description.replaceAll("`", ""))];
     return element(
       "tr",
@@ -29,17 +22,11 @@ function workings(bank, { measure, lastKnown: row, when }) {
     );
   };
   const result = { name: measure.name, unit: measure.unit, description: `The result, as of ${when(row.date)}` };
-  const parts = { debt: row.debt_effect, "market cap": row.equity_effect, LRMES: row.risk_effect };
-  const move = () =>
-    Object.entries(parts)
-      .map(([cause, effect]) => `${money(effect)} from ${cause}`)
-      .join(", ");
+  const note = styleOf(measure).note?.(row);
   return [
     element("table", {}, element("tbody", {}, [...measure.inputs, result].map(line))),
-    measure.name === "srisk" &&
-      row.srisk_change != null &&
-      element("p", { class: "note" }, `It moved by ${money(row.srisk_change)} since ${row.previous_date}: ${move()}.`),
-    EXPLAINED_TABLES.includes(measure.table) && [
+    note && element("p", { class: "note" }, note),
+    measure.explained && [
       element("p", { class: "note" }, "To trace it to its source files:"),
       element("pre", {}, explainCommand(bank, measure, row)),
     ],

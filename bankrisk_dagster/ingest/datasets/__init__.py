@@ -1,0 +1,1 @@
+"""From cells to filings, prices, rates and the other kinds of data."""

@@ -1,0 +1,1 @@
+"""The comprehensive stability indicator (Powell and Vo)."""

@@ -1,0 +1,1 @@
+SELECT basis, rssd_id, report_date, zone, distressed_zone FROM csi

@@ -1,0 +1,1 @@
+"""Balance sheets from FR Y-9C and Call Report filings, for banks, holders and groups of banks."""

@@ -1,0 +1,1 @@
+"""The raw tables: each part of the data folder, as it was read."""

@@ -1,0 +1,1 @@
+"""Liquidity risk and credit-line drawdowns (Acharya, Engle and Steffen)."""

@@ -1,0 +1,1 @@
+"""Market caps, LRMES and Merton volatility, from stock prices."""

@@ -1,0 +1,117 @@
+// The system's SRISK, and the largest shortfalls.
+
+import { cautionLines, COLORS, drawChart, lineTrace, tooltip } from "report/charts.js";
+import { bankLink, byId, cautionTag, element, fill, present, showFigure } from "report/dom.js";
+import { counted, daysBetween, fixed, money, shifted } from "report/format.js";
+import { addHeadline } from "report/panels.js";
+import { findBank, frames, MARKET_STEP, marketOn } from "report/store.js";
+
+const hasAddons = (row) => row.srisk_c_high != null && 2 * row.firms_with_addons >= row.firms;
+
+function drawSystemSrisk(node, rows) {
+  const hover = (row) =>
+    tooltip(
+      row.date,
+      `SRISK ${money(row.srisk)}`,
+      hasAddons(row) && row.srisk_c_low != null && `SRISK^C ${money(row.srisk_c_low)} to ${money(row.srisk_c_high)}`,
+      `${row.firms_short} of ${counted(row.firms, "firm")} short`,
+      row.srisk_same_firms_change != null && `Change over the same firms: ${money(row.srisk_same_firms_change)}`,
+      row.firms_joined + row.firms_dropped > 0 &&
+        `Coverage: ${row.firms_joined} joined, ${row.firms_dropped} dropped out`,
+      cautionLines(row.caution),
+    );
+  const line = (valueOf, options) => lineTrace(rows, valueOf, { step: MARKET_STEP, hover, ...options });
+  const contingent = (name) => (row) => (hasAddons(row) && row[name] != null ? row[name] / 1000 : null);
+  const rule = {
+    type: "line",
+    yref: "paper",
+    y0: 0,
+    y1: 1,
+    layer: "below",
+    line: { color: "#9aa4af", width: 1, dash: "dot" },
+  };
+  const traces = [
+    line((row) => row.srisk / 1000, { name: "SRISK", color: COLORS.main }),
+    line(contingent("srisk_c_low"), { name: "SRISK^C, low", color: COLORS.second, width: 1.3, dash: "dot" }),
+    line(contingent("srisk_c_high"), { name: "SRISK^C, high", color: COLORS.second, width: 1.5 }),
+    line((row) => row.firms, { name: "Firms covered (below)", color: COLORS.grey, width: 1.3, yaxis: "y2" }),
+  ];
+  const most = Math.max(...rows.map((row) => row.firms));
+  drawChart(node, traces, {
+    xaxis: { anchor: "y2" },
+    yaxis: { domain: [0.22, 1], rangemode: "tozero" },
+    yaxis2: {
+      domain: [0, 0.15],
+      range: [0, most * 1.15],
+      tickvals: [0, most],
+      gridcolor: COLORS.grid,
+      fixedrange: true,
+      zeroline: false,
+    },
+    shapes: frames.coverage_breaks
+      .filter((row) => row.date >= rows[0].date)
+      .map((row) => ({ ...rule, x0: shifted(row.date, -15), x1: shifted(row.date, -15) })),
+  });
+}
+
+function coverageChange(row) {
+  const moved = (count, verb, largest) => count > 0 && `${counted(count, "firm")} ${verb} (largest: ${largest})`;
+  const moves = [
+    moved(row.firms_joined, "joined", row.largest_joined),
+    moved(row.firms_dropped, "dropped out", row.largest_dropped),
+  ];
+  return element("li", {}, `${row.date}: ${present(moves).join("; ")}, which makes ${row.firms}.`);
+}
+
+function showSystemSrisk() {
+  const [all, yearsBox] = [frames.srisk_system, byId("system-years")];
+  const recent = () => all.filter((row) => daysBetween(row.date, all.at(-1).date) <= yearsBox.value * 366);
+  const show = () =>
+    showFigure(
+      "system-srisk",
+      all,
+      (row) => `to ${row.date}`,
+      (node) => drawSystemSrisk(node, recent()),
+    );
+  const changes = frames.coverage_breaks;
+  fill(document.querySelector("#coverage ul"), changes.map(coverageChange));
+  byId("coverage").hidden = changes.length === 0;
+  yearsBox.addEventListener("change", show);
+  show();
+}
+
+function drawLargestSrisk(node, rows) {
+  const bar = (row) =>
+    element(
+      "li",
+      {},
+      element("span", { class: "leader" }, bankLink(findBank(row.ticker)), cautionTag(row.srisk_caution)),
+      element("span", {}, element("i", { style: `width: ${(100 * row.srisk) / rows[0].srisk}%` })),
+      fixed(row.srisk / 1000, rows[0].srisk < 10_000 ? 3 : 1),
+    );
+  node.classList.remove("chart");
+  fill(node, element("ol", { class: "leaders" }, rows.map(bar)));
+}
+
+export function start() {
+  addHeadline("SRISK", frames.srisk_system.at(-1), (row) => [
+    money(row.srisk),
+    `${row.firms_short} of ${counted(row.firms, "listed firm")} short of capital in a crash`,
+    row.date,
+  ]);
+  const withAddons = frames.srisk_system.findLast((row) => row.srisk_c_low != null && row.srisk_c_high != null);
+  addHeadline("SRISK^C", withAddons, (row) => [
+    money(row.srisk_c_high),
+    `with credit lines drawn; ${money(row.srisk_c_low)} in the low scenario`,
+    row.date,
+  ]);
+  showSystemSrisk();
+  const short = marketOn(frames.srisk_system.at(-1)?.date).filter((row) => row.srisk > 0);
+  const largest = short.sort((a, b) => b.srisk - a.srisk).slice(0, 10);
+  showFigure(
+    "largest-srisk",
+    largest,
+    (row) => `as of ${row.date}`,
+    (node) => drawLargestSrisk(node, largest),
+  );
+}

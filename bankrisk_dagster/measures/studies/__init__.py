@@ -1,0 +1,1 @@
+"""The five papers' regressions and comparisons, rerun on the loaded data."""

@@ -1,0 +1,1 @@
+"""Early warnings: which banks to look at, and how well that has worked."""

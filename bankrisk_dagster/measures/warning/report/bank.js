@@ -1,0 +1,29 @@
+// The scorecard's flags on a bank's page.
+
+import { element } from "report/dom.js";
+import { capitalized, quarter } from "report/format.js";
+
+function scorecardFlags(filing, flags) {
+  const prices = filing.market_date && ` (with prices of ${filing.market_date})`;
+  const list = element(
+    "ul",
+    {},
+    flags.map((flag) => element("li", {}, `${capitalized(flag)}.`)),
+  );
+  return element(
+    "li",
+    { class: "alert" },
+    `When its ${quarter(filing.date)} filing came out`,
+    prices,
+    ", the scorecard flagged:",
+    list,
+  );
+}
+
+export function findings(latest) {
+  const filing = latest("csi");
+  // A current shortfall has a finding of its own.
+  const isShort = latest("srisk")?.srisk > 0;
+  const flags = filing?.flags?.split("; ").filter((flag) => !(isShort && flag.endsWith("short of capital"))) ?? [];
+  return flags.length > 0 && scorecardFlags(filing, flags);
+}

@@ -1,0 +1,5 @@
+SELECT
+    basis, rssd_id, report_date, flags, flags_raised, market_date, unrealized_gain_to_tier1, tier1_to_assets,
+    -- A holder's figure on the scorecard is that of its banks, which have their own row here.
+    CASE WHEN basis <> 'y9c' THEN uninsured_share END AS uninsured_share
+FROM scorecard

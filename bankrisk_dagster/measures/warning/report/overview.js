@@ -1,0 +1,5 @@
+// Unrealized gains on securities over all filers.
+
+import { showFilerSpread } from "report/panels.js";
+
+export const start = () => showFilerSpread("system-unrealized", "unrealized_gain_to_tier1");

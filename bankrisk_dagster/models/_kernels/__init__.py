@@ -1,0 +1,1 @@
+"""The compiled inner loops of the models. Nothing here is public."""

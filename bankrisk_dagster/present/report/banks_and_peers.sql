@@ -1,0 +1,57 @@
+-- The banks, dates and peer groups of the report. `wide_tables.py` adds each measure's columns to the `*_rows` tables.
+
+CREATE TEMP TABLE size_classes AS
+WITH bounds AS (
+    SELECT lower, lead(lower) OVER (ORDER BY lower) AS upper FROM unnest([0] || getvariable('size_breaks')) AS breaks(lower)
+)
+SELECT
+    lower,
+    CASE
+        WHEN lower = 0 THEN format('under ${:g}bn', upper / 1000)
+        WHEN upper IS NULL THEN format('over ${:g}bn', lower / 1000)
+        ELSE format('${:g}bn to ${:g}bn', lower / 1000, upper / 1000)
+    END AS label
+FROM bounds;
+
+-- A listed firm's peers go by its last known size: its returns often reach much further back than its balance sheets.
+CREATE TEMP TABLE market_peer_groups AS
+SELECT ticker, coalesce('listed firms with debt ' || label, 'listed firms of unknown size') AS peer_group
+FROM (SELECT ticker, arg_max(debt, date) AS debt FROM market_inputs GROUP BY ticker) AS firms
+ASOF LEFT JOIN size_classes ON debt >= lower;
+
+-- One date a month, so that a daily run makes no larger a page.
+CREATE TEMP TABLE shown_dates AS SELECT max(date) AS date FROM firm_dates GROUP BY date_trunc('month', date);
+
+CREATE TEMP TABLE market_rows AS
+SELECT ticker, date, peer_group FROM firm_dates JOIN shown_dates USING (date) LEFT JOIN market_peer_groups USING (ticker);
+
+CREATE TEMP TABLE filings_rows AS
+SELECT basis, rssd_id, report_date, report_date AS date, 'filers with assets ' || label AS peer_group, is_top_tier, total_assets
+FROM balance_sheets
+ASOF LEFT JOIN size_classes ON total_assets >= lower;
+
+CREATE TEMP TABLE all_banks AS
+WITH filed AS (
+    SELECT
+        rssd_id, arg_max(name, (report_date, basis)) AS name, arg_max(total_assets, (report_date, basis)) AS size,
+        max(report_date) AS last_filed
+    FROM balance_sheets
+    GROUP BY rssd_id
+),
+listed AS (
+    SELECT ticker, arg_max(rssd_id, date) AS rssd_id, arg_max(name, date) AS name, arg_max(sector, date) AS sector
+    FROM firm_dates
+    GROUP BY ticker
+    UNION ALL
+    SELECT ticker, max(rssd_id), max(name), max(sector) FROM firms ANTI JOIN firm_dates USING (ticker) GROUP BY ticker
+),
+held AS (SELECT rssd_id, arg_max(group_rssd_id, report_date) AS holder FROM holders GROUP BY rssd_id)
+SELECT
+    coalesce(ticker, rssd_id::VARCHAR) AS id, ticker, rssd_id, sector, size, nullif(holder, rssd_id) AS holder,
+    coalesce(nullif(listed.name, ticker), filed.name, ticker, 'RSSD ' || rssd_id) AS name,
+    -- Histories for thousands of small banks would outweigh the rest of the page.
+    ticker IS NOT NULL OR row_number() OVER (ORDER BY ticker IS NOT NULL, size DESC NULLS LAST, rssd_id) <= 300
+        AS has_history
+FROM filed
+FULL JOIN listed USING (rssd_id)
+LEFT JOIN held USING (rssd_id);

@@ -1,1 +1,0 @@
-FROM all_banks ORDER BY ticker IS NULL, size DESC NULLS LAST, id

@@ -1,0 +1,1 @@
+"""The text that `show`, `explain` and `run` print."""
