@@ -6,8 +6,8 @@ from importlib import import_module
 from pathlib import Path
 
 from benchmarks.reporting import Scoreboard
+from benchmarks.validation_data import VALIDATION_DATA, VARIABLE
 
-REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "us"
 # The peers come last: a child process's peak memory starts from its parent's, which they would swell.
 PARTS = {
     "compile": "whole_run.compilation",
@@ -26,7 +26,7 @@ def main() -> int:
         description="Measure speed and memory. Needs the `bench` extra; exits with 1 if a target is missed.",
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(PARTS)} (default: all)")
-    parser.add_argument("--data", type=Path, default=REAL_DATA, help="a data folder (default: ../shared/data/us)")
+    parser.add_argument("--data", type=Path, default=VALIDATION_DATA / "us", help=f"default: ${VARIABLE}/us")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")

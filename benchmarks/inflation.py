@@ -16,7 +16,6 @@ from bankrisk_dagster.models.payments import YEARS
 from bankrisk_dagster.settings import Settings
 from benchmarks.reporting import Scoreboard
 
-SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 # Linear growth gives 1, and quadratic growth 2 or more.
 LINEAR = 1.25
 INPUTS = ["balance_sheets", "concept_values", "holders", "transformations", "rates", "fed_curve_parameters"]

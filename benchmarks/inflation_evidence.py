@@ -14,9 +14,10 @@ from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.settings import parse_settings
-from benchmarks.inflation import SHARED_DATA, by_quarter, linked_folder
+from benchmarks.inflation import by_quarter, linked_folder
+from benchmarks.validation_data import VALIDATION_DATA
 
-US = SHARED_DATA / "us"
+US = VALIDATION_DATA / "us"
 NO_PREPAYMENT = {"prepayment": {"level": 0, "response": 0}}
 MODELS = {
     "buckets, no prepayment": {"method": "buckets", **NO_PREPAYMENT},
@@ -57,7 +58,7 @@ def score(banks: pd.DataFrame) -> pd.Series:
 
 def folder_to_2023(folder: Path) -> Path:
     """An extract's buckets from 2021Q4 on, and the schedules of 2023Q1 with their fair values."""
-    formats = SHARED_DATA / "formats"
+    formats = VALIDATION_DATA / "formats"
     return linked_folder(folder, US, [*(formats / "call-2023q1-partial").iterdir(), *(formats / "call-wide").iterdir()])
 
 

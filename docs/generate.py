@@ -22,8 +22,8 @@ GROUPS = {
 
 TABLES_INTRO = """# Tables
 
-Every table of `bankrisk.duckdb`; each is also the Dagster asset of that name. Generated from
-`bankrisk_dagster/schema/` by `make docs`.
+Every table of `bankrisk.duckdb`; each is also the Dagster asset of that name. Generated from the measures'
+schema files by `make docs`.
 
 Each column states its unit; a `fraction` of 0.05 is 5%. A figure that cannot be had is NULL, and `status` says
 why. A figure that may mislead has a [`caution`](cautions.md).
@@ -33,7 +33,7 @@ Filter filings on one `basis`, or a bank counts more than once. Key columns are 
 
 SETTINGS_INTRO = """# Settings
 
-Generated from `bankrisk_dagster/settings/` by `make docs`. Give settings in a TOML file, named by `--config` or
+Generated from the code by `make docs`. Give settings in a TOML file, named by `--config` or
 `BANKRISK_CONFIG`. A misspelt key or a value out of range stops the run.
 
 ```toml

@@ -19,12 +19,12 @@ from bankrisk_dagster.engine.sql import SqlText
 from bankrisk_dagster.engine.steps import Step
 from bankrisk_dagster.locations import DEMO_DIR, Locations
 from bankrisk_dagster.settings import parse_settings
+from benchmarks.validation_data import VALIDATION_DATA, VARIABLE
 
 ROOT = Path(__file__).resolve().parents[1]
-SHARED_DATA = ROOT.parent / "shared" / "data"
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
-for variable in ("BANKRISK_DATA", "BANKRISK_OUT", "BANKRISK_CONFIG", "DAGSTER_HOME"):
+for variable in ("BANKRISK_DATA", "BANKRISK_OUT", "BANKRISK_CONFIG", "BANKRISK_ASSETS", "DAGSTER_HOME"):
     os.environ.pop(variable, None)
 
 
@@ -125,10 +125,10 @@ def shared_out(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def shared_data():
-    if not SHARED_DATA.is_dir():
-        pytest.skip("the real data is not at ../shared/data")
-    return SHARED_DATA.resolve()
+def validation_data():
+    if not VALIDATION_DATA.is_dir():
+        pytest.skip(f"the validation data is absent; name its folder in {VARIABLE}")
+    return VALIDATION_DATA.resolve()
 
 
 @pytest.fixture(scope="session")
@@ -137,8 +137,8 @@ def demo(shared_out):
 
 
 @pytest.fixture(scope="session")
-def real(shared_data, shared_out):
-    return Project(shared_data / "us", shared_out / "real", {})
+def real(validation_data, shared_out):
+    return Project(validation_data / "us", shared_out / "real", {})
 
 
 def _published(project):

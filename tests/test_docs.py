@@ -28,5 +28,5 @@ def test_links_lead_somewhere_and_settings_examples_are_valid(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
             assert anchor in {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
-    for example in re.findall(r"^```toml\n(.*?)^```", text, re.M | re.S):
+    for example in re.findall(r"^```toml\n(?!# bankrisk_dagster)(.*?)^```", text, re.M | re.S):
         parse_settings(tomllib.loads(example), page)

@@ -18,7 +18,7 @@ class Check:
     name: str
     description: str
     blocking: bool
-    """A blocking check guards an invariant of ours. The others return `subject` and `message` for `data_issues`."""
+    """If a blocking check fails, the run stops. Other checks return `subject` and `message` for `data_issues`."""
     sql: SqlText
 
     @property

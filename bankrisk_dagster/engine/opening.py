@@ -1,4 +1,4 @@
-"""Takes an output folder for one run."""
+"""Locks an output folder and opens its pipeline for one run."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -46,7 +46,7 @@ def open_pipeline(
 
 
 def _spare_real_results(locations: Locations) -> None:
-    """A run with no options means the demo, which must not displace real results and their cache by a slip."""
+    """Refuse to overwrite real results in `./out` with the demo, which is what a run with no options loads."""
     if locations.data != DEMO_DIR or locations.out != DEFAULT_OUT.resolve() or not locations.database.exists():
         return
     with suppress(InputError), open_results(locations.database) as results:

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 
 class Spool:
-    """Its file has no name, so nothing is left behind if the run is killed."""
+    """Collects Arrow tables in an unnamed temporary file, so that nothing is left behind if the run is killed."""
 
     def __init__(self, folder: Path) -> None:
         self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115 (lives as long as its reader)

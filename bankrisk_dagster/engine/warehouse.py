@@ -148,7 +148,7 @@ class Warehouse:
         return {step: BuildRecord(**json.loads(record)) for step, record in rows}
 
     def forget_all_but(self, steps: Sequence[str]) -> None:
-        """Drop what steps of an earlier version recorded."""
+        """Delete the build records and issues of steps that no longer exist."""
         for table in ("_builds", "_issues"):
             self.connection.execute(f"DELETE FROM {table} WHERE NOT list_contains(?, step)", [list(steps)])
 

@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 
 from bankrisk_dagster.models._kernels.compiling import kernel
-from bankrisk_dagster.models._kernels.likelihoods import FIELDS, in_stretches
+from bankrisk_dagster.models._kernels.likelihoods import FIELDS, in_blocks
 from bankrisk_dagster.models._kernels.newton import DCC, Problem, minimize
 from bankrisk_dagster.models.garch import MIN_RETURNS, GarchFit, fit_gjr_garch
 from bankrisk_dagster.models.options import NotEstimable
 
 PROBLEM = Problem(
     model=DCC,
-    # The last finds the peak of short memory that small and thinly traded banks often have.
+    # The last start finds the local maximum at low persistence that thinly traded banks often have.
     starts=np.array([(0.02, 0.96), (0.015, 0.8), (0.005, 0.992), (0.05, 0.02)]),
     lower=np.zeros(2),
     weights=np.ones(2),
     limit=0.9999,
 )
-# Where correlation hardly moves, the likelihood is flat and has further shallow peaks.
+# Where correlation hardly moves, the likelihood is flat and has further local maxima.
 _FLAT_BELOW = 0.01
 _FLAT_PROBLEM = PROBLEM._replace(starts=np.array([(0.002, 0.55), (0.002, 0.95), (0.0005, 0.998)]))
 
@@ -65,7 +65,7 @@ def fit_gjr_dcc(firm_returns: pd.Series, market_returns: pd.Series) -> GjrDccFit
     """Fit GJR-GARCH to each series on its own days, then DCC to their residuals z on the days that both have.
 
     Q[t] = (1 - a - b) × mean(z z') + a × z[t-1] z[t-1]' + b × Q[t-1], and the correlation is Q12 / sqrt(Q11 × Q22).
-    The likelihood often has several peaks, so the fit is the best of several starts.
+    The likelihood often has several local maxima, so the fit is the best of several starts.
 
     Args:
         firm_returns: daily log returns, indexed by date. Missing values are left out.
@@ -98,7 +98,7 @@ def fit_dcc(firm: np.ndarray, market: np.ndarray) -> DccFit:
     if x[0] < _FLAT_BELOW and (other := minimize(_FLAT_PROBLEM, sample, target))[1] < loss - 1e-6:
         x, loss, converged = other
     a, b = x.tolist()
-    # Without a, b has no effect and would only record where the search began.
+    # When a is 0, b is not identified, and its value would only show where the search began.
     b = b if a else 0.0
     return DccFit(a, b, -loss, converged, target, *_filter(firm, market, target, a, b))
 
@@ -120,7 +120,7 @@ def dcc_sample(firm: np.ndarray, market: np.ndarray) -> tuple[np.ndarray, np.nda
         if day + 1 < days:
             fields[0, day + 1], fields[1, day + 1] = x * x - target[0], y * y - target[1]
             fields[2, day + 1] = x * y - target[2]
-    return in_stretches(fields), target
+    return in_blocks(fields), target
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bankrisk_dagster.models._kernels.compiling import kernel
-from bankrisk_dagster.models._kernels.likelihoods import FIELDS, in_stretches
+from bankrisk_dagster.models._kernels.likelihoods import FIELDS, in_blocks
 from bankrisk_dagster.models._kernels.newton import GARCH, Problem, minimize
 from bankrisk_dagster.models.options import NotEstimable
 
@@ -93,7 +93,7 @@ def garch_sample(returns: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
         fields[0, day], fields[1, day], fields[2, day], fields[3, day], fields[5, day] = 1.0, rise, fall, square, 1.0
         fall = square * (returns[day] < 0.0)
         rise = square - fall
-    return in_stretches(fields), backcast, scale
+    return in_blocks(fields), backcast, scale
 
 
 @kernel

@@ -68,7 +68,7 @@ class Ledger:
     def payments(self, zero_yields: Floats | None = None) -> Floats:
         """Payments by bank and year, with prepayment as at today's curve or else as at `zero_yields`."""
         if self._due_now:
-            return self.principal.sum(axis=1)[:, None] * (YEARS == 0)
+            return np.where(YEARS == 0, self.principal.sum(axis=1)[:, None], 0.0)
         market = self._market if zero_yields is None else self.contract.par_coupons(zero_yields, self._slots)
         return self.contract.payments(self.principal, self.coupons, market)
 

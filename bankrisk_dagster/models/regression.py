@@ -13,13 +13,13 @@ from bankrisk_dagster.models.options import NotEstimable
 
 Errors = Literal["HC0", "HC1", "HAC", "cluster"]
 
-# A column whose spread, or whose part that earlier columns leave unexplained, is relatively smaller is rounding noise.
+# Below this relative size, a column's variation counts as rounding noise and the column as collinear.
 _NEGLIGIBLE = 1e-8
 
 
 @dataclass(frozen=True)
 class Limits:
-    """What a sample must offer."""
+    """The least that a sample needs for a regression."""
 
     min_observations: int = 10
     min_spare_observations: int = 5
@@ -98,7 +98,7 @@ def regress(
     else:
         fit = model.fit(cov_type=errors, cov_kwds={"maxlags": lags, "use_correction": True} if errors == "HAC" else {})
         std_error, freedom = fit.bse, spare
-    # Neither knows of the degrees of freedom that absorbed effects take.
+    # Neither kind of error allows for the degrees of freedom that the fixed effects use.
     std_error = std_error * np.sqrt(fit.df_resid / spare)
     with np.errstate(divide="ignore", invalid="ignore"):
         p_value = 2 * stats.t.sf(np.abs(fit.params / std_error), freedom)
@@ -157,7 +157,7 @@ def _centred(values: np.ndarray, groups: pd.DataFrame) -> tuple[np.ndarray, int]
 
 
 def _independent_columns(centred: np.ndarray, negligible: np.ndarray) -> list[int]:
-    """The columns after the first that those kept before them do not explain."""
+    """The regressors to keep: those that are not collinear with the ones before them."""
     basis, kept = np.empty((len(centred), 0)), []
     for at in range(1, centred.shape[1]):
         rest = centred[:, at] - basis @ (basis.T @ centred[:, at])

@@ -63,7 +63,7 @@ def daily_returns(
 
 
 def _spans_by_weekday(days: np.ndarray) -> np.ndarray:
-    """A break of up to a week is taken for a market closure, unless the step before was nearly as long."""
+    """Without a calendar, a gap of up to a week counts as a market closure, unless the data is weekly."""
     dates = days.astype("datetime64[D]")
     weekdays = np.busday_count(dates[:-1], dates[1:])
     follows_break = np.concatenate([[False], weekdays > 3])[:-1]

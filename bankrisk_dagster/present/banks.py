@@ -79,7 +79,7 @@ def find_bank(results: Results, wanted: str) -> Bank:
 
 
 def _yields_to(first: Bank, other: Bank) -> bool:
-    """A name means the holder before its own banks, and a listed firm before far smaller unlisted namesakes."""
+    """Whether `first` is clearly the one meant: the holder of `other`, or listed and far larger than it."""
     same_group = first.holder is not None and first.holder == other.holder
     return same_group or (first.ticker is not None and other.ticker is None and other.size < first.size / 50)
 
@@ -108,7 +108,7 @@ def is_by_ticker(table: str) -> bool:
 def latest_row(
     results: Results, table: str, bank: Bank, day: date | None = None, **equal: str | None
 ) -> dict[str, Any] | None:
-    """The bank's last row up to `day`. Between bases, its own filing comes before a sum of banks."""
+    """The bank's last row up to `day`. Its own filing is preferred to the sum of its banks."""
     by_ticker = is_by_ticker(table)
     when, order = ("date", "") if by_ticker else ("report_date", ", basis = 'call_group'")
     conditions: dict[str, object] = {"ticker": bank.ticker} if by_ticker else {"rssd_id": bank.rssd_id}

@@ -13,7 +13,7 @@ WITH parts AS (
         + max(value) FILTER (WHERE concept = 'afs_fair_value')
         - max(value) FILTER (WHERE concept = 'mortgage_backed')
         - max(value) FILTER (WHERE concept = 'asset_backed') AS liquid_assets,
-        max(value) FILTER (WHERE concept = 'time_deposits_100k_to_250k') AS time_deposits_100k_to_250k,
+        max(value) FILTER (WHERE concept = 'mid_sized_time_deposits') AS mid_sized_time_deposits,
         bool_or(concept = 'unused_underwriting') AS includes_underwriting
     FROM concept_values
     GROUP BY basis, rssd_id, report_date
@@ -22,7 +22,7 @@ judged AS (
     SELECT
         sheet.basis, sheet.rssd_id, sheet.report_date, sheet.total_assets,
         parts.unused_commitments, parts.wholesale_funding, parts.liquid_assets, parts.includes_underwriting,
-        CASE WHEN year(sheet.report_date) < 2017 THEN 0 ELSE parts.time_deposits_100k_to_250k END AS no_longer_large,
+        CASE WHEN year(sheet.report_date) < 2017 THEN 0 ELSE parts.mid_sized_time_deposits END AS no_longer_large,
         CASE
             WHEN sheet.status <> 'ok' THEN sheet.status
             WHEN parts.unused_commitments IS NULL THEN 'unused commitments not reported'

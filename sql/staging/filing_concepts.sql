@@ -1,4 +1,5 @@
--- Applies the item map. Each term of an item is one bit; an item has a value when all its bits are known.
+-- Applies the item map to each filing. An item is a sum of terms, and has a value only if every term is known.
+-- To test that in one pass, each term is given a bit, and the bits of the known terms are combined.
 WITH terms AS (
     SELECT
         item_map.item, item_map.form, item_map.valid_from,

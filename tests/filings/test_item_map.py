@@ -23,8 +23,8 @@ def test_core_concepts_cover_every_quarter_from_1997_to_2026(form):
         assert set(CORE.split()) <= set(valid.concept), quarter
 
 
-def test_mapped_call_codes_are_in_the_feds_dictionary(shared_data):
-    dictionary = pd.read_csv(shared_data / "keys" / "mdrm_call.csv.gz")
+def test_mapped_call_codes_are_in_the_feds_dictionary(validation_data):
+    dictionary = pd.read_csv(validation_data / "keys" / "mdrm_call.csv.gz")
     items = read_item_map()
     items = items[(items.form == "call") & (items.valid_from <= dictionary.Start_Date.max())]
     assert set(item_terms(items).code.str[4:]) - set(dictionary.MDRM_Item.str[4:]) == set()
@@ -91,7 +91,7 @@ def test_an_uninsured_estimate_of_zero_before_2002_is_no_estimate(filed):
 
 @pytest.mark.parametrize(("day", "narrow"), [("2016-12-31", 0.3), ("2017-03-31", 0.1)])
 def test_one_liquidity_risk_is_comparable_across_2017(filed, day, narrow):
-    blanks = dict.fromkeys(code for code in mapped_codes() if code.startswith("RCON"))
+    blanks = dict.fromkeys(code for code in mapped_codes() if code.startswith(("RCON", "RCFN")))
     lines = {"RCON2170": 1000, "RCON2948": 900, "RCON3210": 100, "RCONJ473": 200, "RCONJ474": 100}
     row = filed({(1, day): blanks | lines}).query("FROM liquidity_risk WHERE basis = 'call_bank'").squeeze()
     assert (row.liquidity_risk, row.liquidity_risk_100k) == pytest.approx((narrow, 0.3))

@@ -10,6 +10,7 @@ def of_the_ten(real, table, column, basis, day):
 
 
 def test_liquidity_risk_matches_an_independent_calculation(real):
+    # From a separate implementation of the paper's formula, run on the same Y-9C files.
     expected = [0.2427, 0.2465, 0.2696, 0.3698, 0.4525, 0.4291, 0.2056, 0.4455, 0.4806, 0.4676]
     np.testing.assert_allclose(
         of_the_ten(real, "liquidity_risk", "liquidity_risk", "y9c", "2019-09-30"), expected, atol=0.001
@@ -17,6 +18,7 @@ def test_liquidity_risk_matches_an_independent_calculation(real):
 
 
 def test_unused_ci_commitments_match_an_independent_calculation(real):
+    # Item J457 summed by a separate implementation. The paper's own table has the same figures for six of the ten.
     expected = [273_078, 310_611, 198_322, 190_100, 96_020, 84_238, 9_260, 39_328, 33_070, 33_682]
     found = of_the_ten(real, "balance_sheets", "unused_ci_commitments", "call_group", "2019-12-31")
     assert found.round().tolist() == expected
@@ -49,6 +51,7 @@ def test_banks_agree_with_the_fdics_own_figures(real, day):
 
 
 def test_system_csi_inputs_match_an_independent_calculation(real):
+    # The expected ratios are sums of the FDIC's totals by a separate implementation, and round to the paper's table 2.
     rows = real.query(
         "FROM csi_system WHERE month(report_date) = 12 AND year(report_date) BETWEEN 2005 AND 2008 ORDER BY 1"
     )

@@ -5,6 +5,7 @@ import pytest
 from bankrisk_dagster.models.curves import Svensson, fit_spread, fit_svensson, par_yields
 
 TENORS = [0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30]
+# An invented curve with two humps.
 HUMPED = Svensson((0.045, -0.03, 0.02, -0.015), 1.3, 9.0)
 
 
@@ -35,9 +36,9 @@ def test_a_spread_curve_prices_its_swaps_at_par():
     assert par_yields(fit_spread(HUMPED, [2, 10, 30], quotes), [2, 10, 30]) == pytest.approx(quotes, abs=1e-7)
 
 
-def test_the_feds_parameters_give_its_yields(shared_data):
-    parameters = pd.read_csv(shared_data / "keys" / "fed_svensson_parameters.csv", index_col=0, parse_dates=True)
-    yields = pd.read_csv(shared_data / "keys" / "fed_zero_yields.csv.gz", index_col=0, parse_dates=True)
+def test_the_feds_parameters_give_its_yields(validation_data):
+    parameters = pd.read_csv(validation_data / "keys" / "fed_svensson_parameters.csv", index_col=0, parse_dates=True)
+    yields = pd.read_csv(validation_data / "keys" / "fed_zero_yields.csv.gz", index_col=0, parse_dates=True)
     # The parameters are dated at the calendar month's end, the yields on trading days.
     yields = yields.dropna(how="all").sort_index().reindex(parameters.index, method="ffill")
     ours = [Svensson(tuple(row[:4] / 100), row[4], row[5])(range(1, 31)) for row in parameters.to_numpy()]

@@ -11,6 +11,7 @@ from bankrisk_dagster.models.payments import SLOT_TERMS, YEARS, Contract, Prepay
 
 BUCKETS = [Bucket(0, 0.25), Bucket(0.25, 1), Bucket(1, 3), Bucket(3, 5), Bucket(5, 15), Bucket(15, 25)]
 QUARTERS = pd.date_range("2015-03-31", periods=40, freq="QE")
+# The default settings, which are the Office of Thrift Supervision's coefficients.
 MORTGAGE = Contract(True, Prepayment(0.2406, 0.1389, 5.952, 1.089, 0.018))
 CONTRACTS = [Contract(), Contract(True), Contract(True, Prepayment(0.1)), MORTGAGE]
 

@@ -37,8 +37,8 @@ def test_one_series_makes_no_curve_and_says_why(planted):
     assert "a fit needs par yields at 4 maturities" in project.issues("yield_curves").message[0]
 
 
-def test_the_feds_file_gives_the_feds_yields(shared_data, project, tmp_path):
-    source = shared_data / "formats" / "rates" / "feds200628_one_day.csv"
+def test_the_feds_file_gives_the_feds_yields(validation_data, project, tmp_path):
+    source = validation_data / "formats" / "rates" / "feds200628_one_day.csv"
     (tmp_path / "rates").mkdir()
     shutil.copy(source, tmp_path / "rates")
     ours = project(tmp_path).table("yield_curves").query("curve == 'treasury' and maturity >= 1")
@@ -48,10 +48,10 @@ def test_the_feds_file_gives_the_feds_yields(shared_data, project, tmp_path):
 
 
 @pytest.mark.parametrize(("start", "months", "basis_points"), [("2010", 117, 4), ("2001", 225, 7)])
-def test_fitted_treasury_yields_are_near_the_feds(real, shared_data, start, months, basis_points):
+def test_fitted_treasury_yields_are_near_the_feds(real, validation_data, start, months, basis_points):
     ours = real.query("FROM yield_curves WHERE curve = 'treasury' AND maturity BETWEEN 1 AND 10")
     ours = np.log1p(ours.pivot(index="date", columns="maturity", values="zero_yield")).loc[start:]
-    fed = pd.read_csv(shared_data / "keys" / "fed_zero_yields.csv.gz", index_col=0, parse_dates=True)
+    fed = pd.read_csv(validation_data / "keys" / "fed_zero_yields.csv.gz", index_col=0, parse_dates=True)
     gaps = (ours - fed.reindex(ours.index).iloc[:, :10].to_numpy() / 100).dropna()
     assert len(gaps) == months
     assert gaps.abs().to_numpy().mean() * 1e4 < basis_points

@@ -62,3 +62,14 @@ def test_percentages_and_impossible_odds_are_refused():
         models.cash_requirement(9.0, 0.5, q=94)
     with pytest.raises(ValueError, match="risky_p < p"):
         models.risk_shifting_debt_with_run(0.5, 120, 0.5, 150)
+
+
+def test_type_checkers_see_the_librarys_signatures(tmp_path):
+    assert (PACKAGE_DIR / "py.typed").exists()
+    script = tmp_path / "use.py"
+    script.write_text(
+        "from bankrisk_dagster import models\n" + "".join(f"reveal_type(models.{n})\n" for n in models.__all__)
+    )
+    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", script]
+    revealed = subprocess.run(command, cwd=PACKAGE_DIR.parent, capture_output=True, text=True, check=True).stdout
+    assert revealed.count('Revealed type is "def ') == len(models.__all__)

@@ -11,6 +11,7 @@ from bankrisk_dagster.models._kernels.simulation import match_days
 from bankrisk_dagster.models.lrmes import shared_days
 from bankrisk_dagster.models.returns import daily_returns, dated_prices, day_numbers
 
+# LRMES from beta on 2019-12-31, from a separate implementation run on the validation data.
 INDEPENDENT = {"JPM": 0.433, "BAC": 0.458, "WFC": 0.447, "C": 0.467, "USB": 0.363}
 INDEPENDENT |= {"PNC": 0.399, "MTB": 0.407, "FITB": 0.445, "KEY": 0.444, "CFG": 0.479}
 DISTRESSED = ["LEH", "AIG", "FNMA", "FMCC", "C", "SIVB", "CARV", "FBP", "CPF", "HAFC"]

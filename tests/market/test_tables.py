@@ -12,7 +12,8 @@ TABLES = ["lrmes", "merton_volatility"]
 
 def assert_identical(found, expected):
     assert len(expected) and (expected["status"] == "ok").any()
-    pd.testing.assert_frame_equal(found.reset_index(drop=True), expected.reset_index(drop=True), check_exact=True)
+    found, expected = (rows.reset_index(drop=True).astype({"caution": "string"}) for rows in (found, expected))
+    pd.testing.assert_frame_equal(found, expected, check_exact=True)
 
 
 def test_the_tables_hold_what_the_library_gives(market_project, folder):

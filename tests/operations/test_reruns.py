@@ -158,5 +158,7 @@ def test_a_broken_invariant_blocks_publishing(site, monkeypatch):
     before = site.database.read_bytes()
     with pytest.raises(runner.BrokenInvariant, match=r"srisk\.shares_add_up_to_one failed"):
         site.publish()
-    assert not run_job(site, "market_only").success
+    (failure,) = run_job(site, "market_only").get_step_failure_events()
+    assert failure.step_key == "srisk"
+    assert "srisk.shares_add_up_to_one failed" in failure.step_failure_data.error.message
     assert site.database.read_bytes() == before

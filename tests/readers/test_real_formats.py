@@ -6,9 +6,9 @@ from bankrisk_dagster.errors import InputError
 
 
 @pytest.fixture(scope="module")
-def read(parse, shared_data):
+def read(parse, validation_data):
     def read(path):
-        return parse(path.split("/", 1)[1], (shared_data / path).read_bytes())
+        return parse(path.split("/", 1)[1], (validation_data / path).read_bytes())
 
     return read
 
@@ -75,9 +75,9 @@ def test_the_broken_y9c_file_is_refused(read):
         read("formats/y9c/bhcf0303R.txt")
 
 
-def test_loose_schedules_and_a_wide_extract_share_a_folder(folder, shared_data):
+def test_loose_schedules_and_a_wide_extract_share_a_folder(folder, validation_data):
     paths = [
-        path for name in ("call-wide", "call-2023q1-partial") for path in (shared_data / "formats" / name).iterdir()
+        path for name in ("call-wide", "call-2023q1-partial") for path in (validation_data / "formats" / name).iterdir()
     ]
     project = folder({f"call/{path.name}": path.read_bytes() for path in paths})
     assert project.query("SELECT count(DISTINCT report_date) FROM filers").iat[0, 0] == 8

@@ -53,7 +53,7 @@ def dagster_names():
     yield from (f"sensor {sensor.name}" for sensor in repository.sensor_defs)
     resource = repository.get_job("everything").resource_defs["bankrisk"]
     yield from config_names(resource.config_schema.as_field(), "bankrisk")
-    yield from (f"definitions.{name}" for name in ("defs", "build_definitions") if hasattr(definitions, name))
+    yield from (f"definitions.{name}" for name in definitions.__all__ if hasattr(definitions, name))
 
 
 def command_names():

@@ -69,6 +69,7 @@ def test_materialize_all_fills_the_tables_and_an_asset_shows_its_chart_and_linea
     while not {"SUCCESS", "FAILURE", "CANCELED"} & set(_runs(server)):
         time.sleep(2)
     assert _runs(server) == ["SUCCESS"]
+    assert "SupersessionWarning" not in (tmp_path / "server.log").read_text()
 
     with open_results(tmp_path / "out" / "bankrisk.duckdb") as results:
         figures = {"srisk": "srisk", "csi": "csi", "liquidity_risk": "liquidity_risk", "inflation_losses": "delta_v"}

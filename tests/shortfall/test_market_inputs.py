@@ -70,9 +70,9 @@ def test_a_ticker_means_the_institution_valid_on_the_date(planted):
     assert rows.rssd_id.tolist() == [1, 2]
 
 
-def test_caps_from_filed_shares_agree_with_nasdaq(real, shared_data):
+def test_caps_from_filed_shares_agree_with_nasdaq(real, validation_data):
     ours = real.query("FROM market_inputs WHERE date = '2022-12-30' AND market_cap_source = 'filed_shares'")
-    both = ours.merge(pd.read_csv(shared_data / "keys" / "market_caps_2022-12-30.csv"), on="ticker")
+    both = ours.merge(pd.read_csv(validation_data / "keys" / "market_caps_2022-12-30.csv"), on="ticker")
     assert len(both) > 190
     assert (abs(both.market_cap_x / both.market_cap_y - 1) <= 0.03).mean() >= 0.9
 

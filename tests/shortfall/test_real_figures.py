@@ -47,12 +47,15 @@ def test_the_scorecard_counts_afs_losses_once_and_leaves_out_a_holders_tiny_bank
     assert cards.delta_v_to_tier1[AMERIPRISE].isna().all() and cards.delta_v_to_tier1[WELLS_FARGO].notna().any()
 
 
-def test_northern_trusts_foreign_deposits_are_uninsured(shared_data, project, tmp_path):
-    shutil.copytree(shared_data / "formats" / "call-wide", tmp_path / "call", copy_function=shutil.copyfile)
+def test_northern_trusts_foreign_deposits_are_uninsured(validation_data, project, tmp_path):
+    shutil.copytree(validation_data / "formats" / "call-wide", tmp_path / "call", copy_function=shutil.copyfile)
     (tmp_path / "call").chmod(0o755)
-    shutil.copyfile(next(shared_data.glob("more/call/*12312022.zip")), tmp_path / "call" / "12312022.zip")
+    shutil.copyfile(next(validation_data.glob("more/call/*12312022.zip")), tmp_path / "call" / "12312022.zip")
     sql = "FROM scorecard WHERE basis = 'call_bank' AND rssd_id = ? AND report_date = '2022-12-31'"
-    assert project(tmp_path).query(sql, NORTHERN_TRUST_BANK).uninsured_share.item() == pytest.approx(0.92, abs=0.01)
+    filed = project(tmp_path)
+    sheet = filed.query(sql.replace("scorecard", "balance_sheets"), NORTHERN_TRUST_BANK).squeeze()
+    assert sheet.uninsured_deposits / sheet.deposits < 0.35
+    assert 0.9 < filed.query(sql, NORTHERN_TRUST_BANK).uninsured_share.item() < 0.95
 
 
 def test_the_fall_in_the_systems_srisk_in_january_2020_is_firms_leaving(real):

@@ -20,7 +20,7 @@ def materialize(data, out, fetch):
 
 
 def test_dagster_downloads_only_when_asked_and_goes_on_when_a_source_fails(data, tmp_path, server, local_settings):
-    assert materialize(data, tmp_path / "out", local_settings)[0] == 0
+    assert materialize(data, tmp_path / "out", local_settings) == (0, {})
     assert server.requests == [] and list(data.iterdir()) == []
 
     server.spoil("DFAST", status=403)

@@ -35,9 +35,9 @@ def test_a_fetched_folder_fills_the_raw_tables(fetch, data, project, yahoo):
     assert first_day["return_basis"] == "total"
 
 
-def test_real_files_pass_the_checks_on_a_download(fetch, server, shared_data, clock, stored):
+def test_real_files_pass_the_checks_on_a_download(fetch, server, validation_data, clock, stored):
     def real(name):
-        return (shared_data / "us" / name).read_bytes()
+        return (validation_data / "us" / name).read_bytes()
 
     server.call = {"20200331": real("call/FFIEC CDR Call Bulk All Schedules 03312020.zip")}
     server.spoil("bhcf2003.csv", body=real("y9c/bhcf2003.csv"))
@@ -53,8 +53,8 @@ def test_real_files_pass_the_checks_on_a_download(fetch, server, shared_data, cl
 
 
 @pytest.mark.parametrize(("year", "notes"), [(2024, []), (2025, ["2025Q4: the file has only 4 filers"])])
-def test_a_real_early_y9c_is_told_from_a_full_one(fetch, server, shared_data, clock, year, notes):
-    server.spoil("/nic/", body=(shared_data / f"formats/y9c/BHCF{year}1231.ZIP").read_bytes())
+def test_a_real_early_y9c_is_told_from_a_full_one(fetch, server, validation_data, clock, year, notes):
+    server.spoil("/nic/", body=(validation_data / f"formats/y9c/BHCF{year}1231.ZIP").read_bytes())
     clock.now = f"{year + 1}-02-20 12:00"
     outcome = fetch("y9c", since=f"{year}Q4", min_filers=100)
     assert [note.partition(" (")[0] for note in outcome.notes] == notes

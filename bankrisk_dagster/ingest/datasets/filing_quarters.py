@@ -25,7 +25,7 @@ SCHEMAS = {
 
 
 def merged_quarters(form: str, files: Sequence[ParsedFile], issues: list[Issue]) -> Iterator[dict[str, pa.Table]]:
-    """The tables of `SCHEMAS`, a quarter at a time, so that memory does not grow with the number of quarters."""
+    """Yield the tables of `SCHEMAS` one quarter at a time, so that memory does not grow with their number."""
     for quarter in sorted({name.partition("/")[2] for file in files for name in file.names}):
         filers, cells, columns = (_gather(files, f"{name}/{quarter}") for name in ("filers", "cells", "columns"))
         if cells is not None and form == "y9c":
@@ -51,12 +51,12 @@ def _labelled(table: pa.Table, form: str, quarter: str, schema: pa.Schema) -> pa
 
 
 def _download(source: str) -> str:
-    """What a sheet came with: its archive, or for CDR's loose schedules their folder."""
+    """The download that a sheet is part of: its archive, or the folder that holds CDR's loose schedules."""
     return dirname(source) + "/" if "!" not in source and CDR_FILE.search(source) else source.partition("!")[0]
 
 
 def _ranked_sources(filers: pa.Table, cells: pa.Table) -> list[str]:
-    """Best first: the download with the latest submission, then with more cells, then whose path sorts last.
+    """Rank downloads, best first: by latest submission, then by number of cells, then by path.
 
     Cells, not filers: an extract of a few items must not put its amended assets beside a full filing's liabilities.
     Within a download the first sheet by name comes first, which puts the balance sheet before its schedules.
@@ -108,7 +108,7 @@ def _merge(filers: pa.Table, cells: pa.Table, quarter: str, issues: list[Issue])
 
 
 def _details(filers: pa.Table, ids: pa.Array, sources: pa.Array) -> pa.Table:
-    """For each of `ids`, each detail from the best sheet that gives it."""
+    """Each filer's name and other details, taken from the best-ranked sheet that has them."""
     best_first = filers.take(np.lexsort((-np.arange(len(filers)), _ranks(filers, sources))))
     columns = {"rssd_id": ids}
     for name in _DETAILS:

@@ -65,7 +65,7 @@ def _refuse_overlaps(firms: pd.DataFrame, rows: Rows) -> None:
 
 
 def best_firm_rows(firms: pd.DataFrame, issues: list[Issue]) -> pd.DataFrame:
-    """Where several lists have a ticker, all its rows come from one."""
+    """Merge the firm lists. If a ticker is in several of them, only the best-ranked list's rows are kept."""
     if firms.empty:
         return firms
     ranks = pd.Series(file_ranks(firms, ["ticker"], None), firms.index)

@@ -13,7 +13,7 @@ _LARGEST_MOVE = 0.15
 
 
 def join_histories(prices: pd.DataFrame, issues: list[Issue]) -> pd.DataFrame:
-    """The best file gives every day of its span. Others only extend it, rescaled to meet it."""
+    """Join one ticker's files. The best one is used whole, and the others add earlier or later days, rescaled."""
     if prices.empty:
         return prices
     shared = prices.groupby("ticker")["source_file"].transform("nunique") > 1

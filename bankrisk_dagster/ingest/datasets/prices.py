@@ -66,7 +66,7 @@ PRICES = Layout("columns date and close (or adj close, or CRSP's PRC)", _is_head
 
 
 def _lone_close(sheet: Sheet, rows: Rows) -> str:
-    """What the close is in a layout that has no adjusted close beside it."""
+    """Decide whether a lone close is as traded, adjusted for splits, or adjusted for dividends too."""
     header = sheet.header
     # Stooq adjusts volumes too, which gives away a file that was renamed.
     adjusted_volume = "volume" in rows and rows.text("volume").str.fullmatch(r"\d+[.,]\d{4,}[1-9]").any()
@@ -118,7 +118,7 @@ def _crsp_quotes(sheet: Sheet) -> pd.DataFrame:
 
 
 def _crsp_tickers(rows: Rows, dates: pd.Series) -> pd.Series:
-    """A security goes by its last ticker. Where that has passed to a later security, it goes by its PERMNO."""
+    """Name each CRSP security by its last ticker, or by its PERMNO if a later security took that ticker."""
     permnos = rows.ids("permno", required=True)
     if "ticker" not in rows and permnos.nunique() == 1:
         return pd.Series(ticker_in_name(rows.origin), rows.lines)

@@ -33,7 +33,7 @@ _NEAR_ZERO = 0.005
 
 
 def _is_header(header: Header) -> bool:
-    """A date column beside another name. A title such as `Date:, 2024-01-31` is not that."""
+    """Whether a row is the header: a date column and at least one other. The title `Date:, 2024-01-31` is not."""
     return header.has(_DATE) and sum(any(map(str.isalpha, cell)) for cell in header.cells) > 1
 
 
@@ -92,7 +92,7 @@ def _series(sheet: Sheet) -> dict[int, tuple[str, float]]:
 
 
 def _tenors_instrument(sheet: Sheet, columns: list[str]) -> str | None:
-    """What columns named only by tenor hold, going by the file's name and title. None for real yields."""
+    """Which instrument the columns named by tenor hold, judged from the file's name and title. None: real yields."""
     words = set(re.findall(r"[a-z]+", " ".join([*sheet.origin.stems, *map(" ".join, sheet.grid.above)]).lower()))
     if named := [name for name in ("swap", "libor") if words & {name, f"{name}s"}]:
         return named[0]

@@ -114,7 +114,7 @@ def _plain_results(sheet: Sheet) -> pd.DataFrame:
 
 
 def _heading(rows: Rows, start_dates: pd.Series) -> pd.DataFrame:
-    """Whose result each row is, and in which exercise."""
+    """The columns that identify each row's bank and exercise."""
     heading = banks_in(rows).assign(
         exercise=rows.text("exercise", required=True),
         scenario=rows.text("scenario").str.lower().str.removeprefix("supervisory ").fillna("unnamed"),

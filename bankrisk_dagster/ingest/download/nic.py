@@ -13,7 +13,7 @@ def open_nic(job: Job) -> Site:
 
 
 def fetch_from_nic(job: Job, nic: Site, path: str, target: Path, inspect: Inspector) -> None:
-    """A refusal ends all requests. It is no failure where the file is there already, perhaps saved by hand."""
+    """Download one file from NIC. A refusal ends all further requests, and is only a note if we have the file."""
     try:
         content = nic.get(path)
         if not content.startswith(b"PK"):

@@ -9,7 +9,7 @@ from bankrisk_dagster.settings.fetch import FetchSettings
 
 T = TypeVar("T")
 
-# One broken file must not cost the files after it, nor a dead service a full backoff for each.
+# Give up on a service after this many files in a row have failed. One broken file must not stop the rest.
 _FAILURES_IN_A_ROW = 3
 
 

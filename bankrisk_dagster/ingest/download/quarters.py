@@ -26,7 +26,7 @@ def newest_due(job: Job) -> date:
 
 
 def may_be_late(job: Job, quarter: date) -> tuple[type[FetchError], ...]:
-    """The failures to excuse: only the newest quarter can be unpublished without something being wrong."""
+    """The errors that are only a note for this quarter. The newest one may simply not be published yet."""
     return (NotPublished,) if quarter == newest_due(job) else ()
 
 
@@ -42,7 +42,7 @@ def held_quarters(job: Job, pattern: str, date_format: str) -> dict[date, Path]:
 def quarters_to_fetch(
     job: Job, since: date, held: Mapping[date, Path], name: Callable[[date], str]
 ) -> Iterator[tuple[date, Path]]:
-    """The missing quarters and those that may have been amended, newest first, each with its place.
+    """The quarters to download, newest first, with their paths: the missing ones and any that may be amended.
 
     The newest quarters *held* are refreshed, so one saved early is completed however late the next fetch comes.
     A quarter held under another name is the user's own, and refreshing it would store it twice.

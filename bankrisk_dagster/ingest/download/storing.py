@@ -50,7 +50,7 @@ def store(content: bytes, target: Path, inspect: Inspector, max_shrinkage: float
     if target.is_file() and target.read_bytes() == content:
         return False
     _remove_abandoned(target.parent)
-    # A hidden folder lets the file keep its name, which readers may need, where no run will see it.
+    # The file is checked in a hidden folder: no run sees it there, and it keeps the name that readers may need.
     with TemporaryDirectory(prefix=_STAGING_PREFIX, dir=target.parent) as staging:
         staged = Path(staging, target.name)
         with staged.open("wb") as file:

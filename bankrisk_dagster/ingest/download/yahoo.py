@@ -41,7 +41,7 @@ def fetch_prices(job: Job) -> None:
 
 
 def _tickers(job: Job) -> dict[str, date]:
-    """The indices and the firms, each with the last day on which it is of use."""
+    """The tickers to download, indices included, each with the last day for which prices are needed."""
     firms = listed_firms(job)
     indices = [*job.settings.indices, *firms["market_index"].dropna()]
     tickers = dict.fromkeys((index.strip().upper() for index in indices), date.max)

@@ -28,7 +28,7 @@ _EXCEL_EPOCH = date(1899, 12, 30)
 
 
 class Readings(NamedTuple):
-    """What a cell means in each order; None where it is no date in that order."""
+    """A cell read day first and month first. Either is None if the cell is no date in that order."""
 
     month_first: date | None
     day_first: date | None

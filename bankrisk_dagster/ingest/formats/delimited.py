@@ -95,7 +95,7 @@ class _Body:
         return self._load_irregular(positions, rows)
 
     def _load_regular(self, positions: list[int]) -> Cells | None:
-        """The fast way, for a file in which each line is one whole row."""
+        """Parse with Arrow, which is fast but needs each line to be one whole row."""
         names = [str(at) for at in positions]
         quoted = self.delimiter not in _UNQUOTED
         if quoted and self.data[self.data.rfind(b"\n", 0, -1) + 1 :].count(b'"') % 2:

@@ -17,7 +17,7 @@ _DOS_END_OF_FILE = b"\x1a"
 
 
 def as_utf8(data: bytes, origin: Origin) -> tuple[bytes, bool]:
-    """`data` in UTF-8 with line feeds, and whether it took the code page from the settings to get there."""
+    """Convert `data` to UTF-8 with line feeds. Also return whether the code page in the settings was needed."""
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
     if not encoding and data[:64].count(0) > len(data[:64]) // 3:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"

@@ -74,7 +74,7 @@ def trimmed(cells: pa.Array) -> pa.Array:
 
 
 def decimal_mark(cells: pa.Array) -> str | None:
-    """The mark that most of those cells use which can be read in only one way."""
+    """The decimal mark, judged from the cells that can be read in only one way."""
     return _majority(_fits(_respelled(pc.utf8_lower(trimmed(cells)))))
 
 

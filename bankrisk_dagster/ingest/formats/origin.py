@@ -31,7 +31,7 @@ class Origin:
     """Relative to the data folder."""
     settings: InputSettings
     members: tuple[str, ...] = ()
-    """The way in: an archive's member, then perhaps a worksheet."""
+    """The path inside the file: a member of an archive, then perhaps a worksheet."""
     issues: list[Issue] = field(default_factory=list)
 
     @property
@@ -44,7 +44,7 @@ class Origin:
 
     @property
     def stems(self) -> list[str]:
-        """The names around the table, innermost first, without folders or file types."""
+        """The names of the table's worksheet, archive member and file, in that order and without extensions."""
         return [_stem(name) for name in reversed((self.path, *self.members))]
 
     def inside(self, member: str) -> Self:

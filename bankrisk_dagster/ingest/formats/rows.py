@@ -96,7 +96,7 @@ class Rows:
         return self.text(name, required).str.normalize("NFKC").str.lower().str.rstrip(".")
 
     def parse_numbers(self, names: Sequence[str], missing: Sequence[str] = MISSING) -> Numbers:
-        """Columns read together and without refusing junk, as arrays with one row for each name."""
+        """Parse several columns as numbers, one array row for each. Unreadable cells are marked, not refused."""
         typed = {field.name for field in self.table.schema if pa.types.is_floating(field.type)}
         shape = (len(names), len(self))
         block = Numbers(np.full(shape, np.nan), np.zeros(shape, bool), np.zeros(shape, bool))

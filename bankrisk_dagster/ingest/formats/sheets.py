@@ -101,7 +101,7 @@ class Layout:
     """How the tables of one part of the data folder are recognized and read."""
 
     expected: str
-    """The columns that a header needs, in words that follow "expected"."""
+    """The columns that a header needs, as an error message lists them."""
     is_header: Callable[[Header], bool]
     parse: Callable[[Sheet], Tables]
     """Tidy frames by name. `source_file` is added to each."""

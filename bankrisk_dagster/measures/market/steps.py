@@ -40,7 +40,7 @@ def merton_volatility(
         run.issue("warning", "rates", f"no current Treasury rate {_dates(firms['date'][no_rate])}; {advice}")
     firms["status"] = firms["status"].mask(no_rate, "no current Treasury rate")
     rows = merton_panel(firms, prices, settings, run)
-    # A missing market cap or balance sheet is the business of the steps that find them.
+    # A missing market cap or balance sheet is already logged by `market_inputs`.
     _log_statuses(run, rows[firms["status"] == "ok"])
     return rows
 
@@ -59,7 +59,7 @@ def _risk_free_rates(dates: pd.Series, rates: duckdb.DuckDBPyRelation, settings:
 
 
 def _log_statuses(run: Run, rows: pd.DataFrame) -> None:
-    """A history that is short at first is in the nature of things, so only a firm's present lack is a warning."""
+    """Log why estimates are missing. It is a warning only if the latest one is, since every history starts short."""
     last_dates = rows.groupby("ticker")["date"].max()
     for (ticker, status), found in rows[rows["status"] != "ok"].groupby(["ticker", "status"]):
         severity: Severity = "warning" if found["date"].max() == last_dates[ticker] else "info"

@@ -12,8 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from bankrisk_dagster.models._kernels.compiling import kernel
-from bankrisk_dagster.models._kernels.lanes import count_at_most, load
-from bankrisk_dagster.models._kernels.tilting import BAND_EDGES, BANDS, DRAWS, Tilt, nearest_cells, tilt_toward
+from bankrisk_dagster.models._kernels.importance_sampling import (
+    BAND_EDGES,
+    BANDS,
+    DRAWS,
+    Tilt,
+    nearest_cells,
+    tilt_toward,
+)
+from bankrisk_dagster.models._kernels.simd import count_at_most, load
 from bankrisk_dagster.models.garch import GarchFit
 
 BATCH = 1024
@@ -68,7 +75,7 @@ class CrisisPaths:
         return ranks, weights * (log_returns <= self._threshold)
 
     def _add_paths(self) -> float:
-        """Keep some crises from a batch of trials, and return its estimate of their probability."""
+        """Simulate a batch, keep a sample of its crisis paths, and return its estimate of their probability."""
         ranks, weights = self._trials()
         kept = np.flatnonzero(weights / self._floor > self._random.random_raw(BATCH) / 2.0**64)
         self._spare_ranks = np.concatenate([self._spare_ranks, ranks.take(kept, axis=1)], axis=1)

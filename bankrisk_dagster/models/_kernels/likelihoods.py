@@ -1,8 +1,8 @@
 """The Gaussian likelihoods of GJR-GARCH and DCC, with exact gradients and Hessians.
 
 Both models are linear in three exponential filters, S[t] = u[t] + decay × S[t-1]. The sample is cut into eight
-stretches, one to a vector lane. A cheap first pass finds each filter's state where each stretch begins, so that the
-costly second pass runs all stretches at once.
+blocks, one to a vector lane. A cheap first pass finds each filter's state where each block begins, so that the
+costly second pass runs all blocks at once.
 """
 
 import math
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bankrisk_dagster.models._kernels.compiling import kernel
-from bankrisk_dagster.models._kernels.lanes import DOUBLES, lane, load, repeat, sqrt, total
+from bankrisk_dagster.models._kernels.simd import DOUBLES, lane, load, repeat, sqrt, total
 
 # A day holds the three filter inputs, two observed values, and a weight that is 0 on the padding after the sample.
 FIELDS = 6
@@ -21,38 +21,38 @@ _DAYS_PER_LOG = 32
 
 
 @kernel
-def in_stretches(fields: np.ndarray) -> np.ndarray:
-    """Rearrange (field, day) as (day within its stretch, field, stretch)."""
+def in_blocks(fields: np.ndarray) -> np.ndarray:
+    """Rearrange (field, day) as (day within its block, field, block)."""
     days = fields.shape[1]
     length = (days + DOUBLES - 1) // DOUBLES
     sample = np.zeros((length, FIELDS, DOUBLES))
-    for stretch in range(DOUBLES):
-        for step in range(min(length, days - stretch * length)):
+    for block in range(DOUBLES):
+        for step in range(min(length, days - block * length)):
             for field in range(FIELDS):
-                sample[step, field, stretch] = fields[field, stretch * length + step]
+                sample[step, field, block] = fields[field, block * length + step]
     return sample
 
 
 @kernel
 def _advance(state: Any, value: Any, decay: float) -> Any:
     """One day of a filter, whose state is its level, and its first and half its second derivative in the decay."""
-    level, slope, bend = state
-    return value + decay * level, level + decay * slope, slope + decay * bend
+    level, gradient, bend = state
+    return value + decay * level, level + decay * gradient, gradient + decay * bend
 
 
 @kernel
 def _opening(closing: Any, decay: float, length: int) -> Any:
-    """A filter's state before each stretch, from the states in which the stretches close when begun at zero."""
+    """A filter's state before each block, from the states in which the blocks close when begun at zero."""
     carried = math.pow(decay, length)
-    carried_slope = length * math.pow(decay, max(length - 1, 0))
+    carried_gradient = length * math.pow(decay, max(length - 1, 0))
     carried_bend = 0.5 * length * (length - 1) * math.pow(decay, max(length - 2, 0))
     states = np.empty(3 * DOUBLES)
-    level = slope = bend = 0.0
-    for stretch in range(DOUBLES):
-        states[stretch], states[DOUBLES + stretch], states[2 * DOUBLES + stretch] = level, slope, bend
-        bend = lane(closing[2], stretch) + carried * bend + carried_slope * slope + carried_bend * level
-        slope = lane(closing[1], stretch) + carried * slope + carried_slope * level
-        level = lane(closing[0], stretch) + carried * level
+    level = gradient = bend = 0.0
+    for block in range(DOUBLES):
+        states[block], states[DOUBLES + block], states[2 * DOUBLES + block] = level, gradient, bend
+        bend = lane(closing[2], block) + carried * bend + carried_gradient * gradient + carried_bend * level
+        gradient = lane(closing[1], block) + carried * gradient + carried_gradient * level
+        level = lane(closing[0], block) + carried * level
     return load(states, 0), load(states, DOUBLES), load(states, 2 * DOUBLES)
 
 
@@ -70,14 +70,16 @@ def _opening_states(sample: np.ndarray, decay: float) -> Any:
 @kernel
 def _log_total(product: Any) -> float:
     result = 0.0
-    for stretch in range(DOUBLES):
-        result += math.log(lane(product, stretch))
+    for block in range(DOUBLES):
+        result += math.log(lane(product, block))
     return result
 
 
 @kernel
-def garch_loss(x: np.ndarray, sample: np.ndarray, backcast: np.ndarray, slope: np.ndarray, curve: np.ndarray) -> float:
-    """Σ (log h + r²/h) / 2, writing its gradient to `slope` and its Hessian to `curve`.
+def garch_loss(
+    x: np.ndarray, sample: np.ndarray, backcast: np.ndarray, gradient: np.ndarray, hessian: np.ndarray
+) -> float:
+    """Σ (log h + r²/h) / 2, writing its gradient to `gradient` and its Hessian to `hessian`.
 
     `x` is (omega, weight of a rise, weight of a fall, beta). A day's fields are 1, the day before's r² if it rose,
     the same if it fell, and r².
@@ -114,20 +116,20 @@ def garch_loss(x: np.ndarray, sample: np.ndarray, backcast: np.ndarray, slope: n
             h23 += e2 * d3 + first * falls[1]
             h33 += second * d3 * d3 + 2.0 * first * half_d33
         logs += _log_total(product)
-    slope[0], slope[1], slope[2], slope[3] = total(g0), total(g1), total(g2), total(g3)
-    curve[0, 0], curve[1, 1], curve[2, 2], curve[3, 3] = total(h00), total(h11), total(h22), total(h33)
-    curve[0, 1] = curve[1, 0] = total(h01)
-    curve[0, 2] = curve[2, 0] = total(h02)
-    curve[0, 3] = curve[3, 0] = total(h03)
-    curve[1, 2] = curve[2, 1] = total(h12)
-    curve[1, 3] = curve[3, 1] = total(h13)
-    curve[2, 3] = curve[3, 2] = total(h23)
+    gradient[0], gradient[1], gradient[2], gradient[3] = total(g0), total(g1), total(g2), total(g3)
+    hessian[0, 0], hessian[1, 1], hessian[2, 2], hessian[3, 3] = total(h00), total(h11), total(h22), total(h33)
+    hessian[0, 1] = hessian[1, 0] = total(h01)
+    hessian[0, 2] = hessian[2, 0] = total(h02)
+    hessian[0, 3] = hessian[3, 0] = total(h03)
+    hessian[1, 2] = hessian[2, 1] = total(h12)
+    hessian[1, 3] = hessian[3, 1] = total(h13)
+    hessian[2, 3] = hessian[3, 2] = total(h23)
     return 0.5 * (logs + total(ratios))
 
 
 @kernel
-def dcc_loss(x: np.ndarray, sample: np.ndarray, target: np.ndarray, slope: np.ndarray, curve: np.ndarray) -> float:
-    """Minus the log-likelihood that correlation adds, writing its gradient to `slope` and its Hessian to `curve`.
+def dcc_loss(x: np.ndarray, sample: np.ndarray, target: np.ndarray, gradient: np.ndarray, hessian: np.ndarray) -> float:
+    """Minus the log-likelihood that correlation adds, writing its gradient to `gradient` and its Hessian to `hessian`.
 
     `x` is (a, b), and `target` the means of the residuals' two squares and their product. A day's fields are the day
     before's three deviations from `target`, the sum of the squares, and the product.
@@ -176,6 +178,6 @@ def dcc_loss(x: np.ndarray, sample: np.ndarray, target: np.ndarray, slope: np.nd
             h_ab += second * rho_a * rho_b + first * rho_ab
             h_bb += second * rho_b * rho_b + first * rho_bb
         logs += _log_total(product)
-    slope[0], slope[1], curve[0, 0], curve[1, 1] = total(g_a), total(g_b), total(h_aa), total(h_bb)
-    curve[0, 1] = curve[1, 0] = total(h_ab)
+    gradient[0], gradient[1], hessian[0, 0], hessian[1, 1] = total(g_a), total(g_b), total(h_aa), total(h_bb)
+    hessian[0, 1] = hessian[1, 0] = total(h_ab)
     return 0.5 * (logs + total(forms))

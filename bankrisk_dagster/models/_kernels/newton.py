@@ -27,16 +27,16 @@ class Problem(NamedTuple):
 
 
 @kernel
-def _solve(curve: np.ndarray, slope: np.ndarray, free: np.ndarray, damping: float, step: np.ndarray) -> bool:
+def _solve(hessian: np.ndarray, gradient: np.ndarray, free: np.ndarray, damping: float, step: np.ndarray) -> bool:
     """The Newton step in the free coordinates, with the diagonal raised. False unless that is positive definite."""
-    size = len(slope)
+    size = len(gradient)
     system = np.zeros((size, size + 1))
     for i in range(size):
         for j in range(size):
             if free[i] and free[j]:
-                system[i, j] = curve[i, j]
-        system[i, i] += damping * (abs(curve[i, i]) + 1.0) if free[i] else 1.0
-        system[i, size] = -slope[i] if free[i] else 0.0
+                system[i, j] = hessian[i, j]
+        system[i, i] += damping * (abs(hessian[i, i]) + 1.0) if free[i] else 1.0
+        system[i, size] = -gradient[i] if free[i] else 0.0
     for i in range(size):
         if not system[i, i] > 0.0:
             return False
@@ -51,78 +51,87 @@ def _solve(curve: np.ndarray, slope: np.ndarray, free: np.ndarray, damping: floa
 
 
 @kernel
-def _direction(room: np.ndarray, weights: np.ndarray, slope: np.ndarray, curve: np.ndarray, step: np.ndarray) -> float:
-    """Write a downhill step that leaves no bound it sits on, and return the loss's derivative along it."""
-    size, pivot = len(room), 0
+def _direction(
+    slack: np.ndarray, weights: np.ndarray, gradient: np.ndarray, hessian: np.ndarray, step: np.ndarray
+) -> float:
+    """Write a descent direction that respects the active constraints, and return the directional derivative."""
+    size, pivot = len(slack), 0
     for i in range(size):
-        if weights[i] * room[i] > weights[pivot] * room[pivot]:
+        if weights[i] * slack[i] > weights[pivot] * slack[pivot]:
             pivot = i
-    reduced_slope, reduced_curve, free = np.zeros(size), np.zeros((size, size)), np.zeros(size)
+    reduced_gradient, reduced_hessian, free = np.zeros(size), np.zeros((size, size)), np.zeros(size)
     for i in range(size):
         share = weights[i] / weights[pivot]
-        reduced_slope[i] = slope[i] - share * slope[pivot]
-        free[i] = i != pivot and (room[i] > 0.0 or reduced_slope[i] < 0.0)
+        reduced_gradient[i] = gradient[i] - share * gradient[pivot]
+        free[i] = i != pivot and (slack[i] > 0.0 or reduced_gradient[i] < 0.0)
         for j in range(size):
-            along_pivot = curve[i, pivot] - share * curve[pivot, pivot]
-            reduced_curve[i, j] = curve[i, j] - share * curve[pivot, j] - weights[j] / weights[pivot] * along_pivot
+            along_pivot = hessian[i, pivot] - share * hessian[pivot, pivot]
+            reduced_hessian[i, j] = (
+                hessian[i, j] - share * hessian[pivot, j] - weights[j] / weights[pivot] * along_pivot
+            )
     blocked = True
     while blocked:
         damping = 0.0
-        while not _solve(reduced_curve, reduced_slope, free, damping, step):
+        while not _solve(reduced_hessian, reduced_gradient, free, damping, step):
             damping = max(4.0 * damping, 1e-4)
             if damping > 1e12:
                 return math.nan
         if damping > 0.0:
             # A barely positive definite system gives a wild step.
-            _solve(reduced_curve, reduced_slope, free, 2.0 * damping, step)
+            _solve(reduced_hessian, reduced_gradient, free, 2.0 * damping, step)
         blocked = False
         for i in range(size):
-            if room[i] == 0.0 and step[i] < 0.0:
+            if slack[i] == 0.0 and step[i] < 0.0:
                 free[i], blocked = 0.0, True
     moved = derivative = 0.0
     for i in range(size):
         moved += weights[i] * step[i]
-        derivative += reduced_slope[i] * step[i]
+        derivative += reduced_gradient[i] * step[i]
     step[pivot] = -moved / weights[pivot]
     return derivative
 
 
 @kernel
 def _loss(
-    problem: Problem, room: np.ndarray, sample: np.ndarray, constants: np.ndarray, slope: np.ndarray, curve: np.ndarray
+    problem: Problem,
+    slack: np.ndarray,
+    sample: np.ndarray,
+    constants: np.ndarray,
+    gradient: np.ndarray,
+    hessian: np.ndarray,
 ) -> float:
     x = np.zeros(len(problem.lower))
     for i in range(len(x)):
-        x[i] = problem.lower[i] + room[i]
+        x[i] = problem.lower[i] + slack[i]
     if problem.model == GARCH:
-        return garch_loss(x, sample, constants, slope, curve)
-    return dcc_loss(x, sample, constants, slope, curve)
+        return garch_loss(x, sample, constants, gradient, hessian)
+    return dcc_loss(x, sample, constants, gradient, hessian)
 
 
 @kernel
 def _descend(
-    problem: Problem, room: np.ndarray, weights: np.ndarray, sample: np.ndarray, constants: np.ndarray
+    problem: Problem, slack: np.ndarray, weights: np.ndarray, sample: np.ndarray, constants: np.ndarray
 ) -> tuple[float, bool]:
-    """Move `room`, the distance from each bound, to a local minimum. Returns the loss and whether it converged."""
-    size = len(room)
-    slope, curve, step, trial = np.zeros(size), np.zeros((size, size)), np.zeros(size), np.zeros(size)
-    loss = _loss(problem, room, sample, constants, slope, curve)
+    """Move `slack`, the distance from each bound, to a local minimum. Returns the loss and whether it converged."""
+    size = len(slack)
+    gradient, hessian, step, trial = np.zeros(size), np.zeros((size, size)), np.zeros(size), np.zeros(size)
+    loss = _loss(problem, slack, sample, constants, gradient, hessian)
     for iteration in range(_MAX_STEPS):
-        derivative = _direction(room, weights, slope, curve, step)
+        derivative = _direction(slack, weights, gradient, hessian, step)
         if not derivative < -2.0 * _TOLERANCE:
             return loss, math.isfinite(derivative)
         length = 1.0
         for i in range(size):
             if step[i] < 0.0:
-                # Early steps stop short of a bound: landing on one ends many a search at a poor corner.
+                # Early steps stop short of a bound, because a search that lands on one often ends at a poor local minimum.
                 reach = 0.7 if iteration < 3 else 1.0
-                length = min(length, reach * room[i] / -step[i])
+                length = min(length, reach * slack[i] / -step[i])
         for _ in range(_MAX_CUTS):
             for i in range(size):
-                trial[i] = room[i] + length * step[i]
-                if trial[i] < 1e-9 * room[i]:
+                trial[i] = slack[i] + length * step[i]
+                if trial[i] < 1e-9 * slack[i]:
                     trial[i] = 0.0
-            trial_loss = _loss(problem, trial, sample, constants, slope, curve)
+            trial_loss = _loss(problem, trial, sample, constants, gradient, hessian)
             if trial_loss <= loss + 1e-4 * length * derivative + 1e-10:
                 break
             length *= 0.3
@@ -130,7 +139,7 @@ def _descend(
             return loss, False
         loss = trial_loss
         for i in range(size):
-            room[i] = trial[i]
+            slack[i] = trial[i]
     return loss, False
 
 
@@ -139,16 +148,16 @@ def minimize(problem: Problem, sample: np.ndarray, constants: np.ndarray) -> tup
     """The best of the local minima: its parameters, its loss and whether its search converged."""
     size = len(problem.lower)
     best, best_loss, best_converged = np.zeros(size), math.inf, False
-    room, weights = np.zeros(size + 1), np.zeros(size + 1)
+    slack, weights = np.zeros(size + 1), np.zeros(size + 1)
     for start in range(len(problem.starts)):
-        room[size], weights[size] = problem.limit, 1.0
+        slack[size], weights[size] = problem.limit, 1.0
         for i in range(size):
-            room[i], weights[i] = problem.starts[start, i] - problem.lower[i], problem.weights[i]
-            room[size] -= weights[i] * problem.starts[start, i]
-        loss, converged = _descend(problem, room, weights, sample, constants)
+            slack[i], weights[i] = problem.starts[start, i] - problem.lower[i], problem.weights[i]
+            slack[size] -= weights[i] * problem.starts[start, i]
+        loss, converged = _descend(problem, slack, weights, sample, constants)
         # A later start must be clearly better, so that rounding does not choose among equals.
         if loss < best_loss - 1e-6:
             best_loss, best_converged = loss, converged
             for i in range(size):
-                best[i] = problem.lower[i] + room[i]
+                best[i] = problem.lower[i] + slack[i]
     return best, best_loss, best_converged

@@ -7,7 +7,7 @@ import numpy as np
 
 from bankrisk_dagster.models._kernels.compiling import kernel
 from bankrisk_dagster.models._kernels.crisis import BATCH, MAX_VARIANCE, CrisisPaths
-from bankrisk_dagster.models._kernels.lanes import SINGLES, gather, if_below, load, sqrt, store
+from bankrisk_dagster.models._kernels.simd import SINGLES, gather, if_below, load, sqrt, store
 from bankrisk_dagster.models.dcc import DccFit
 from bankrisk_dagster.models.garch import GarchFit
 from bankrisk_dagster.models.options import LrmesOptions

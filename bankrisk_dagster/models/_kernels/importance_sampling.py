@@ -1,4 +1,4 @@
-"""Odds for drawing market days that steer a path into a crisis.
+"""Importance sampling for crisis paths: exponentially tilted odds of drawing each market day.
 
 The best odds for a day are its plain odds times the chance of a crisis after it: every path would then end in a
 crisis with the same weight. That chance is found backward in time on a grid of cumulative returns and variances, with

@@ -1,4 +1,4 @@
-"""A 512-bit vector of numbers for kernels, with ordinary arithmetic operators.
+"""A 512-bit SIMD vector for kernels, with ordinary arithmetic operators. Each of its elements is a lane.
 
 GARCH recursions defeat the compiler's own vectorizer. With this type a kernel reads like scalar code and works on
 8 doubles or 16 singles at once. LLVM splits the vector on narrower processors, and no operation is reordered or
