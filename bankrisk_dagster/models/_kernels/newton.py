@@ -123,7 +123,7 @@ def _descend(
         length = 1.0
         for i in range(size):
             if step[i] < 0.0:
-                # Early steps stop short of a bound, because a search that lands on one often ends at a poor local minimum.
+                # Early steps stop short of a bound: a search that lands on one often ends at a poor local minimum.
                 reach = 0.7 if iteration < 3 else 1.0
                 length = min(length, reach * slack[i] / -step[i])
         for _ in range(_MAX_CUTS):
