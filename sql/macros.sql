@@ -4,6 +4,10 @@
 CREATE TEMP MACRO covered_sum(line, assets, id) AS
     CASE WHEN sum(CASE WHEN line IS NULL THEN assets ELSE 0 END) <= 0.01 * sum(assets) THEN sum(line ORDER BY id) END;
 
+-- A weighted mean of the known values, added up in a fixed order.
+CREATE TEMP MACRO weighted_mean(value, weight, id) AS
+    sum(value * weight ORDER BY id) / nullif(sum(CASE WHEN value IS NOT NULL THEN weight END ORDER BY id), 0);
+
 -- A group's sum, or NULL unless every member has the line. Pass a decimal, whose sum is the same in any order.
 CREATE TEMP MACRO complete_sum(line) AS
     CASE WHEN count(line) = count(*) THEN sum(line)::DOUBLE END;

@@ -37,7 +37,7 @@ def given_values(model: type[BaseModel], config: Mapping[str, Any], typed_in: Ma
 
     A null that the user typed in unsets a setting that may be unset, so the run's own config is consulted too.
     """
-    values = {}
+    values: dict[str, Any] = {}
     for name, info in model.model_fields.items():
         value, section = config.get(name), info.annotation
         if isinstance(section, type) and issubclass(section, BaseModel):

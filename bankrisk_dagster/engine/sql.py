@@ -40,7 +40,8 @@ class SqlText:
     @property
     def macros(self) -> list[str]:
         """The definitions of the macros that the query calls, directly or through another macro."""
-        definitions, called = _macro_definitions(), set()
+        definitions = _macro_definitions()
+        called: set[str] = set()
         pending = [self.text]
         while pending:
             # Any mention counts, in any letter case: to follow a macro needlessly is harmless, and to miss one is not.
@@ -73,9 +74,9 @@ def _is_cte(reference: exp.Table) -> bool:
         if isinstance(node, exp.CTE):
             inside = node
         elif isinstance(node, exp.Query) and (ctes := node.ctes):
-            if inside is not None and inside.parent is ctes[0].parent:
-                is_recursive = inside.parent.args.get("recursive") and isinstance(inside.this, exp.Union)
-                ctes = ctes[: inside.index + bool(is_recursive)]
+            if inside is not None and (clause := inside.parent) is not None and clause is ctes[0].parent:
+                is_recursive = clause.args.get("recursive") and isinstance(inside.this, exp.Union)
+                ctes = ctes[: (inside.index or 0) + bool(is_recursive)]
             if any(cte.alias.lower() == reference.name.lower() for cte in ctes):
                 return True
         node = node.parent

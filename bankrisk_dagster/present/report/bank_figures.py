@@ -68,7 +68,7 @@ def _figure(name: str, entry: dict[str, Any], meanings: dict[str, catalog.Column
         name_is_free = meanings.setdefault(column.name, column) == column
         page_name = column.name if name_is_free else f"{source}.{column.name}"
         inputs.append(Input(source, column.name, column.unit, column.description, page_name))
-    derived = {
+    derived: dict[str, Any] = {
         "formula": table.formula,
         "needs": table.needs or "other data",
         "frame": "market" if is_by_ticker(table.name) else "filings",
