@@ -18,8 +18,9 @@ from bankrisk_dagster.settings.operations import ComputeSettings
 MACROS = (SQL_DIR / "macros.sql").read_text("utf-8")
 
 _FILE = "working.duckdb"
-# DuckDB has no error class for a damaged file, only these phrases in its storage errors.
-_STORAGE_ERRORS = (duckdb.IOException, duckdb.FatalException, duckdb.InternalException)
+# DuckDB has no error class for a damaged file. Its storage errors hold one of these phrases, and some come
+# as a plain `duckdb.Error`. An error in a query has another class, whatever words it quotes.
+_STORAGE_ERRORS = (duckdb.Error, duckdb.IOException, duckdb.FatalException, duckdb.InternalException)
 _SIGNS_OF_DAMAGE = re.compile(
     r"corrupt (database|wal) file|computed checksum \d+|not a valid duckdb|could not read enough bytes|replaying wal",
     re.IGNORECASE,
@@ -51,8 +52,9 @@ def quoted(text: str | Path) -> str:
 
 def is_damage(error: duckdb.Error) -> bool:
     """Whether `error` says the database file itself is broken."""
-    is_storage_error = isinstance(error, _STORAGE_ERRORS) and _SIGNS_OF_DAMAGE.search(str(error)) is not None
-    return is_storage_error or isinstance(error, duckdb.SerializationException)
+    if type(error) in _STORAGE_ERRORS:
+        return _SIGNS_OF_DAMAGE.search(str(error)) is not None
+    return isinstance(error, duckdb.SerializationException)
 
 
 def is_locked(error: duckdb.Error) -> bool:

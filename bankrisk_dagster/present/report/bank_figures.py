@@ -68,10 +68,11 @@ def _figure(name: str, entry: dict[str, Any], meanings: dict[str, catalog.Column
         name_is_free = meanings.setdefault(column.name, column) == column
         page_name = column.name if name_is_free else f"{source}.{column.name}"
         inputs.append(Input(source, column.name, column.unit, column.description, page_name))
-    derived: dict[str, Any] = {
+    derived = {
         "formula": table.formula,
         "needs": table.needs or "other data",
         "frame": "market" if is_by_ticker(table.name) else "filings",
         "explained": table.name in displayed("explain"),
     }
-    return BankFigure(name=name, **(derived | entry | {"inputs": inputs}))
+    fields: dict[str, Any] = {**derived, **entry, "inputs": inputs}
+    return BankFigure(name=name, **fields)
