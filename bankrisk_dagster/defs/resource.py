@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import dagster as dg
 from pydantic import PrivateAttr, create_model
@@ -34,8 +34,13 @@ class BankriskResource(_Overrides):
 
     @classmethod
     def at(cls, locations: Locations) -> Self:
-        config = str(locations.config) if locations.config else None
-        return cls(data_folder=str(locations.data), out_folder=str(locations.out), settings_file=config)
+        """The resource for these folders. They are made defaults, as run config replaces an instance's values."""
+        defaults: dict[str, Any] = {
+            "data_folder": (str, str(locations.data)),
+            "out_folder": (str, str(locations.out)),
+            "settings_file": (str | None, str(locations.config) if locations.config else None),
+        }
+        return create_model(cls.__name__, __base__=cls, __doc__=cls.__doc__, **defaults)()  # type: ignore[call-arg]
 
     @classmethod
     def around(cls, pipeline: Pipeline) -> dg.ResourceDefinition:
