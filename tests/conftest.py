@@ -19,7 +19,7 @@ from bankrisk_dagster.engine.sql import SqlText
 from bankrisk_dagster.engine.steps import Step
 from bankrisk_dagster.locations import DEMO_DIR, Locations
 from bankrisk_dagster.settings import parse_settings
-from benchmarks.validation_data import VALIDATION_DATA, VARIABLE
+from benchmarks.validation_data import VALIDATION_DATA, VARIABLE, whole_folder
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -138,7 +138,7 @@ def demo(shared_out):
 
 @pytest.fixture(scope="session")
 def real(validation_data, shared_out):
-    return Project(validation_data / "us", shared_out / "real", {})
+    return Project(whole_folder(shared_out / "real-data"), shared_out / "real", {})
 
 
 def _published(project):

@@ -20,14 +20,14 @@ from bankrisk_dagster.settings.operations import OperationSettings
 
 EVERYTHING, FILINGS, MARKET = "everything", "filings_only", "market_only"
 
-_FILING_PARTS = ("y9c", "call", "structure", "fdic")
+_FILING_PARTS = ("y9c", "call", "structure", "fdic", "sec")
 _MARKET_PARTS = ("prices", "market_caps", "balance_sheets", "rates", "firms")
 
 
 def jobs(steps: Sequence[Step]) -> list[Any]:
     def fed_by(parts: Sequence[str]) -> dg.AssetSelection:
         raw = [table for step in steps if set(step.reads) & set(parts) for table in step.outputs]
-        return dg.AssetSelection.assets(*raw, *download_keys(parts)).downstream()
+        return dg.AssetSelection.assets(*raw).downstream() | dg.AssetSelection.assets(*download_keys(parts))
 
     return [
         dg.define_asset_job(EVERYTHING, description="Load the whole data folder and publish."),

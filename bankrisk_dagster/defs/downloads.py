@@ -12,6 +12,7 @@ from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.ingest.download import SOURCES, Outcome, fetch_source
 
 _CHECK = "download_succeeded"
+_NEEDS = {"sec": ["firms", "y9c"], "prices": ["firms", "sec"]}
 
 
 def download_specs() -> list[dg.AssetSpec]:
@@ -19,7 +20,7 @@ def download_specs() -> list[dg.AssetSpec]:
         dg.AssetSpec(
             download_key(name),
             description=f"{source.description}\n\nDownloads only when the setting `fetch.enabled` is true.",
-            deps=download_keys(["firms"]) if source.part == "prices" else [],
+            deps=download_keys(_NEEDS.get(name, [])),
             group_name="downloads",
             kinds={"python"},
             code_version=code_digest(source.fetch.__module__)[:16],
@@ -44,6 +45,9 @@ def download_events(
         return
     for name in selected:
         key, outcome = dg.AssetKey(download_key(name)), _download(name, context, pipeline)
+        if outcome.not_tried:
+            context.log.warning(f"{name} was skipped: {outcome.not_tried}")
+            continue
         counts = {"written": len(outcome.written), "skipped": len(outcome.skipped)}
         yield dg.MaterializeResult(asset_key=key, metadata=counts)
         if dg.AssetCheckKey(key, _CHECK) in context.selected_asset_check_keys:

@@ -1,5 +1,6 @@
 """What Dagster knows of each table before any run: its description, columns, lineage, code version and source."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -28,8 +29,9 @@ def only_reads_files(step: Step) -> bool:
 
 def source_link(path: Path, line: int = 1) -> dict[str, object]:
     """Metadata for the "Open in editor" link on an asset's page."""
-    reference = dg.LocalFileCodeReference(file_path=str(path), line_number=line)
-    return {"dagster/code_references": dg.CodeReferencesMetadataValue(code_references=[reference])}
+    with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
+        reference = dg.LocalFileCodeReference(file_path=str(path), line_number=line)
+        return {"dagster/code_references": dg.CodeReferencesMetadataValue(code_references=[reference])}
 
 
 @cache

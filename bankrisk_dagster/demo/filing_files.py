@@ -9,6 +9,7 @@ from bankrisk_dagster.demo.cast import Bank
 from bankrisk_dagster.demo.forms import NOTHING, form_codes
 from bankrisk_dagster.demo.packing import Files, zipped
 from bankrisk_dagster.demo.paths import FIRST_FILING
+from bankrisk_dagster.demo.sec_files import tax_id
 from bankrisk_dagster.demo.world import World
 
 Filing = dict[str, int]
@@ -35,6 +36,7 @@ def y9c_files(world: World) -> Files:
             reduced = date >= pd.Timestamp("2019-12-31") and filing["assets"] < 5 * _BILLION
             codes = form_codes("y9c under $5bn" if reduced else "y9c", date)
             cells = {"RSSD9001": rssd_id, "RSSD9999": f"{date:%Y%m%d}", "RSSD9017": holder.name.upper()}
+            cells["RSSD6191"] = tax_id(rssd_id)
             quarters[date].append(cells | {code: filing[line] for code, (_, line) in sorted(codes.items())})
     for date, rows in quarters.items():
         header = list(dict.fromkeys(code for row in rows for code in row))

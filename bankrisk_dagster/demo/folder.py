@@ -9,6 +9,7 @@ from bankrisk_dagster.demo.fdic_files import fdic_files
 from bankrisk_dagster.demo.filing_files import call_files, y9c_files
 from bankrisk_dagster.demo.market_files import firm_list, plain_files, price_files, rate_files
 from bankrisk_dagster.demo.packing import Files
+from bankrisk_dagster.demo.sec_files import sec_files
 from bankrisk_dagster.demo.stress_files import stress_files
 from bankrisk_dagster.demo.structure_files import structure_files
 from bankrisk_dagster.demo.study_files import study_files
@@ -26,6 +27,7 @@ WRITERS: tuple[Callable[[World], Files], ...] = (
     rate_files,
     stress_files,
     study_files,
+    sec_files,
     firm_list,
 )
 

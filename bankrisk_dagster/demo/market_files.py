@@ -4,6 +4,7 @@ import pandas as pd
 
 from bankrisk_dagster.demo.packing import Files, csv, gzipped
 from bankrisk_dagster.demo.paths import TRADING_DAYS, through
+from bankrisk_dagster.demo.sec_files import ONLY_AT_THE_SEC
 from bankrisk_dagster.demo.world import World
 
 _TREASURY_TERMS = {f"{n} Mo": n / 12 for n in (1, 3, 6)} | {f"{n} Yr": n for n in (1, 2, 3, 5, 7, 10, 20, 30)}
@@ -51,7 +52,7 @@ def rate_files(world: World) -> Files:
 
 def firm_list(world: World) -> Files:
     rows = []
-    for stock in world.cast.stocks:
+    for stock in (stock for stock in world.cast.stocks if stock.ticker != ONLY_AT_THE_SEC):
         nonbank = world.cast.nonbanks.get(stock.firm_id)
         rssd_id, sector = ("", nonbank.sector) if nonbank else (str(stock.firm_id), "bank")
         rows.append((stock.ticker, rssd_id, world.cast.name(stock.firm_id), sector))

@@ -15,7 +15,7 @@ import pandas as pd
 import pyarrow as pa
 
 from bankrisk_dagster.ingest.formats.origin import Issue, Origin
-from bankrisk_dagster.ingest.formats.sheets import Layout, read_sheets
+from bankrisk_dagster.ingest.formats.sheets import Layout, read_tables
 from bankrisk_dagster.ingest.listing import name_in
 from bankrisk_dagster.settings.inputs import InputSettings
 
@@ -66,10 +66,10 @@ class ParseCache:
 def parse_file(path: Path, origin: Origin, layout: Layout) -> dict[str, pa.Table]:
     """The tidy tables in one file, each row with its `source_file`."""
     pieces: dict[str, list[pa.Table]] = {}
-    for sheet in read_sheets(path, origin, layout):
-        for name, rows in layout.parse(sheet).items():
+    for member, parsed in read_tables(path, origin, layout):
+        for name, rows in parsed.items():
             table = rows if isinstance(rows, pa.Table) else pa.Table.from_pandas(rows, preserve_index=False, nthreads=1)
-            source = pa.DictionaryArray.from_arrays(np.zeros(len(table), np.int32), [sheet.origin.source])
+            source = pa.DictionaryArray.from_arrays(np.zeros(len(table), np.int32), [member.source])
             pieces.setdefault(name, []).append(table.append_column("source_file", source))
     if not origin.issues and not any(len(table) for tables in pieces.values() for table in tables):
         origin.note("warning", "holds no rows that can be used")

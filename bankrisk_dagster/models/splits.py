@@ -82,7 +82,7 @@ def _factors_from_cents(price: pd.Series, shares: pd.Series) -> np.ndarray:
     and vendors that round their adjusted closes, leave no such trace.
     """
     days, counted = shares.index, shares[shares > 0]
-    checkpoints = days.union(pd.date_range(days[0], price.index[-1], freq="QE")).union(price.index[-1:])
+    checkpoints = days.unique().union(pd.date_range(days[0], price.index[-1], freq="QE")).union(price.index[-1:])
     factor, factors = 1.0, {}
     for day in checkpoints[::-1]:
         past_year = pd.unique(price.loc[:day].to_numpy()[::-1][:250])

@@ -20,7 +20,8 @@ _ALL_BANKS = """
     listed AS (
         SELECT ticker, arg_max(rssd_id, date) AS rssd_id, arg_max(name, date) AS name FROM firm_dates GROUP BY ticker
         UNION ALL
-        SELECT DISTINCT ON (ticker) ticker, rssd_id, name FROM firms
+        SELECT DISTINCT ON (ticker) ticker, rssd_id, name
+        FROM (SELECT ticker, rssd_id, name FROM listed_firms UNION ALL SELECT ticker, rssd_id, name FROM firms)
         WHERE ticker NOT IN (SELECT ticker FROM firm_dates)
     ),
     held AS (SELECT rssd_id, arg_max(group_rssd_id, report_date) AS holder FROM holders GROUP BY rssd_id)

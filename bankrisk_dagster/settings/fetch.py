@@ -11,7 +11,8 @@ Address = Annotated[str, Field(pattern=r"^https?://[^\s@?#/][^\s@?#]*$")]
 
 
 class FetchSettings(Section):
-    """Downloads. A key for the FDIC's API, if you have one, goes in the variable `BANKRISK_FDIC_API_KEY`."""
+    """Downloads. Settings are published with the results, so two things go in environment variables instead: your name
+    and email for the SEC in `BANKRISK_SEC_CONTACT`, and any key for the FDIC's API in `BANKRISK_FDIC_API_KEY`."""
 
     enabled: bool = False
     """Let Dagster's download assets use the network. `bankrisk fetch` always does."""
@@ -19,6 +20,8 @@ class FetchSettings(Section):
     """First quarter of filings and par yields to download."""
     fdic_since: Quarter = "1998Q1"
     """First quarter of the FDIC's totals, which give the system's CSI its history. An earlier `since` wins."""
+    max_firms: int | None = Field(default=None, ge=0)
+    """Most listed banks to download beside those in `firms.csv`, largest first; all when unset."""
     price_history_years: int = Field(default=20, ge=1, le=100)
     """Years of prices to download before `since`. Twenty fill the 5,000-day window of the first estimate."""
     indices: list[str] = Field(default=["^GSPC"])
@@ -38,9 +41,9 @@ class FetchSettings(Section):
     timeout_seconds: float = Field(default=180, gt=0, le=3600)
     """How long a server may stay silent."""
     pause_seconds: float = Field(default=3.5, ge=0, le=3600)
-    """Pause between requests to one service."""
+    """Pause between requests to one service. Yahoo gets at most a second, and the SEC always an eighth of one."""
     retries: int = Field(default=3, ge=0, le=10)
-    """Further tries after a rate limit, a server error or a lost connection. NIC is asked only once."""
+    """Further tries after a rate limit, a server error or a lost connection. NIC and FRED are asked only once."""
     backoff_seconds: float = Field(default=10, ge=0, le=3600)
     """Wait before the first retry. It doubles with each one, and a longer `Retry-After` is obeyed."""
     max_wait_seconds: float = Field(default=300, ge=0, le=86400)
@@ -62,4 +65,10 @@ class FetchSettings(Section):
     treasury_url: Address = "https://home.treasury.gov/resource-center/data-chart-center/interest-rates"
     """Base address of the Treasury's par yields."""
     fred_url: Address = "https://fred.stlouisfed.org/graph"
-    """Base address of FRED's swap and mortgage rates."""
+    """Base address of FRED, for swap rates and as a second source of the mortgage rate."""
+    freddie_mac_url: Address = "https://www.freddiemac.com/pmms/docs"
+    """Base address of Freddie Mac's mortgage rates."""
+    sec_url: Address = "https://www.sec.gov"
+    """Base address of the SEC's ticker list."""
+    sec_data_url: Address = "https://data.sec.gov"
+    """Base address of the SEC's submissions and company facts."""

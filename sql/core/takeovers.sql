@@ -4,9 +4,9 @@ WITH owners AS (
     SELECT rssd_id, as_of, holder_rssd_id FROM holder_maps WHERE holder_rssd_id IS NOT NULL
 ),
 buyers AS (
-    SELECT DISTINCT rssd_id, rssd_id AS successor_rssd_id FROM firms
+    SELECT DISTINCT rssd_id, rssd_id AS successor_rssd_id FROM listed_firms
     UNION
-    SELECT holder_rssd_id, rssd_id FROM owners WHERE holder_rssd_id IN (SELECT rssd_id FROM firms)
+    SELECT holder_rssd_id, rssd_id FROM owners WHERE holder_rssd_id IN (SELECT rssd_id FROM listed_firms)
 ),
 sizes AS (
     SELECT rssd_id, report_date, name, total_assets FROM balance_sheets WHERE total_assets > 0

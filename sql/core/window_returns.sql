@@ -11,7 +11,7 @@ listed AS (
         span.purpose, span.study, span.start_date, span.end_date, firms.ticker, firms.rssd_id,
         coalesce(firms.market_index, upper($market__index)) AS market_index
     FROM study_windows AS span
-    JOIN firms
+    JOIN listed_firms AS firms
         ON is_valid_on(span.start_date, firms.valid_from, firms.valid_to)
     WHERE firms.rssd_id IS NOT NULL
 ),

@@ -88,7 +88,7 @@ measures AS (
         ON links.group_rssd_id = filings.rssd_id AND links.report_date = filings.report_date AND filings.basis <> 'call_bank'
     LEFT JOIN market
         ON market.basis = filings.basis AND market.rssd_id = filings.rssd_id AND market.report_date = filings.report_date
-    LEFT JOIN firms AS listing
+    LEFT JOIN listed_firms AS listing
         ON listing.rssd_id = filings.rssd_id
         AND is_valid_on(filings.report_date, listing.valid_from, listing.valid_to)
     QUALIFY row_number() OVER (PARTITION BY filings.basis, filings.rssd_id, filings.report_date ORDER BY listing.ticker) = 1

@@ -6,17 +6,28 @@ WITH exposures AS (
     JOIN liquidity_risk AS liquidity
         ON liquidity.basis = sheet.basis AND liquidity.rssd_id = sheet.rssd_id
         AND liquidity.report_date = sheet.report_date
-    WHERE sheet.status = 'ok' AND (sheet.basis = 'call_group') = ($srisk_c__basis = 'call_group')
+    WHERE sheet.status = 'ok'
 ),
-current_exposures AS (
+candidates AS (
     SELECT
-        firm.ticker, firm.date, exposures.basis, exposures.report_date,
-        exposures.unused_ci_commitments, exposures.liquidity_risk
+        firm.ticker, firm.date, own.basis, own.report_date, own.unused_ci_commitments, own.liquidity_risk
     FROM market_inputs AS firm
-    ASOF JOIN exposures ON exposures.rssd_id = firm.rssd_id AND exposures.known_on <= firm.date
-    WHERE firm.date - exposures.report_date <= $filings__expires_after_days
-        -- A Call Report that was passed over for debt covers only a part of the firm.
-        AND (exposures.basis <> 'call_bank' OR firm.debt_source IS DISTINCT FROM 'plain')
+    ASOF JOIN (SELECT * FROM exposures WHERE basis <> 'call_group') AS own
+        ON own.rssd_id = firm.rssd_id AND own.known_on <= firm.date
+    -- A Call Report that was passed over for a plain balance sheet covers only a part of the firm.
+    WHERE $srisk_c__basis = 'own_filing' AND (own.basis <> 'call_bank' OR firm.debt_source IS DISTINCT FROM 'plain')
+    UNION ALL
+    SELECT firm.ticker, firm.date, banks.basis, banks.report_date, banks.unused_ci_commitments, banks.liquidity_risk
+    FROM market_inputs AS firm
+    ASOF JOIN (SELECT * FROM exposures WHERE basis = 'call_group') AS banks
+        ON banks.rssd_id = firm.rssd_id AND banks.known_on <= firm.date
+),
+-- Without a current filing of its own, a holder falls back on its banks' Call Reports.
+current_exposures AS (
+    SELECT ticker, date, basis, report_date, unused_ci_commitments, liquidity_risk
+    FROM candidates
+    WHERE date - report_date <= $filings__expires_after_days
+    QUALIFY row_number() OVER (PARTITION BY ticker, date ORDER BY basis = 'call_group') = 1
 ),
 addons AS (
     SELECT

@@ -4,7 +4,7 @@ WITH loans AS (
         coalesce(loan.rssd_id, firms.rssd_id) AS rssd_id,
         coalesce(coalesce(loan.rssd_id, firms.rssd_id)::VARCHAR, loan.bank) AS bank
     FROM new_loans AS loan
-    LEFT JOIN firms
+    LEFT JOIN listed_firms AS firms
         ON firms.ticker = loan.ticker
         AND is_valid_on(loan.date, firms.valid_from, firms.valid_to)
     WHERE loan.date BETWEEN $studies__lending_start AND $studies__lending_end

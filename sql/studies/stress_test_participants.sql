@@ -11,7 +11,7 @@ linked AS (
         coalesce(chosen.name, firms.name, chosen.bank) AS name,
         coalesce(firms.k, $srisk__k) AS k
     FROM chosen
-    LEFT JOIN firms
+    LEFT JOIN listed_firms AS firms
         ON CASE WHEN chosen.ticker IS NULL THEN firms.rssd_id = chosen.rssd_id ELSE firms.ticker = chosen.ticker END
         AND is_valid_on(chosen.start_date, firms.valid_from, firms.valid_to)
     QUALIFY row_number() OVER (

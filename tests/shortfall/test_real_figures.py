@@ -85,4 +85,4 @@ def test_few_srisk_rows_have_a_caution(real):
 
 def test_the_real_filings_reconcile(real):
     rows = real.query("FROM reconciliation WHERE comparison <> 'model_against_reported'")
-    assert rows.comparison.nunique() == 2 and rows.agrees.all()
+    assert rows.comparison.nunique() == 3 and rows.agrees.all()

@@ -79,6 +79,29 @@ def stress_file(last_year):
     return lines([header.split(","), *rows])
 
 
+def sec_files():
+    """A bank with a preferred share, a bank that only its deposits give away, and two firms that are no banks."""
+    filers = [
+        (1, "A CORP", ["AAA"], "6022"),
+        (2, "CCC BANCORP", ["CCC-PA", "CCC"], "6021"),
+        (3, "DOLLAR TREE FINANCIAL SOFTWARE", ["SOFT"], "7372"),
+        (4, "WIDGETS INC", ["WDGT"], "3590"),
+        (5, "EVERGREEN INC", ["EEE"], "6035"),
+    ]
+    listed = [[cik, name, ticker, "NYSE"] for cik, name, tickers, _ in filers for ticker in tickers]
+    replies = {
+        "/sec/files/company_tickers_exchange.json": {"fields": ["cik", "name", "ticker", "exchange"], "data": listed},
+        "/sec_data/api/xbrl/frames/us-gaap/Deposits/USD/CY2020Q4I.json": {"data": [{"cik": 5}]},
+    }
+    fact = {"end": "2021-09-30", "val": 9e9, "accn": "0000000001-21-000001", "form": "10-Q", "filed": "2021-11-05"}
+    for cik, name, tickers, sic in [*filers, (19617, "A LARGE BANK", ["LRGE"], "6021")]:
+        filer = {"cik": str(cik), "name": name, "sic": sic, "ein": "000000000", "tickers": tickers, "filings": {}}
+        replies[f"/sec_data/submissions/CIK{cik:010d}.json"] = filer
+        facts = {"us-gaap": {tag: {"units": {"USD": [fact]}} for tag in ("Assets", "Goodwill")}}
+        replies[f"/sec_data/api/xbrl/companyfacts/CIK{cik:010d}.json"] = {"cik": cik, "facts": facts}
+    return {path: json.dumps(reply).encode() for path, reply in replies.items()}
+
+
 def plain_files():
     notes = b'"Note: an invented curve, in percent"\n\nSeries,Compounding Convention,Mnemonic(s)\n\n'
     files = {
@@ -87,6 +110,8 @@ def plain_files():
         + b"2021-11-25,NA,NA,NA,NA,NA,NA,NA\n2021-12-17,2.1,-2.0,-1.1,1.4,0.4,1.2,9.5\n",
         "/federal_reserve/supervisionreg/files/public_results_DFAST_2020.csv": stress_file(2020),
         "/fred/fredgraph.csv?id=MORTGAGE30US": b"observation_date,MORTGAGE30US\n2021-12-09,\n2021-12-16,3.21\n",
+        "/freddie_mac/PMMS_history.csv": b'date,pmms30,pmms30p,pmms15\n12/2/2021, ,0.6,2.4\n"12/9/2021","3.1","",""\n',
+        **sec_files(),
         "/nic/ReturnRelationshipsZipFileCSV": zipped(
             {
                 "CSV_RELATIONSHIPS.CSV": "#ID_RSSD_PARENT,ID_RSSD_OFFSPRING,D_DT_START,D_DT_END,CTRL_IND,PCT_EQUITY,"
@@ -148,6 +173,7 @@ class Services(HTTPServer):
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.files, self.tables = plain_files(), bankfind_tables()
         self.call = {quarter: call_zip(quarter) for quarter in QUARTERS}
+        self.sec_agents = set()
         self.requests, self.agents, self.faults, self.sessions = [], set(), [], 0
 
     def spoil(self, text, times=1000, **reply):
@@ -214,7 +240,7 @@ class Services(HTTPServer):
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         form = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"] or 0)).decode(), True))
-        self.server.agents.add(self.headers["User-Agent"])
+        (self.server.sec_agents if self.path.startswith("/sec") else self.server.agents).add(self.headers["User-Agent"])
         reply = self.server.answer(self.path, form, self.headers["Cookie"])
         if reply.stall:
             self.rfile.read(1)  # until the client hangs up
@@ -237,6 +263,7 @@ def server(monkeypatch):
     for name in list(os.environ):
         if name.lower().endswith("_proxy") or name == "BANKRISK_FDIC_API_KEY":
             monkeypatch.delenv(name)
+    monkeypatch.setenv("BANKRISK_SEC_CONTACT", "A Tester tester@example.org")
     send = httpx.HTTPTransport.handle_request
 
     def send_to_our_server_only(transport, request):
@@ -255,13 +282,18 @@ class YFRateLimitError(Exception):
     pass
 
 
+class YFTickerMissingError(Exception):
+    pass
+
+
 class Yahoo:
     """Takes the place of the yfinance module. `Ticker.history` has flat columns and the exchange's time zone."""
 
-    exceptions = SimpleNamespace(YFRateLimitError=YFRateLimitError)
+    exceptions = SimpleNamespace(YFRateLimitError=YFRateLimitError, YFTickerMissingError=YFTickerMissingError)
 
     def __init__(self):
-        self.histories = {ticker: self.invent() for ticker in ("^GSPC", "AAA", "BBB")}
+        self.histories = {ticker: self.invent() for ticker in ("^GSPC", "AAA", "BBB", "CCC", "EEE")}
+        self.config = SimpleNamespace(debug=SimpleNamespace(hide_exceptions=True))
         self.calls, self.errors = [], []
 
     @staticmethod
@@ -277,7 +309,7 @@ class Yahoo:
             if self.errors:
                 raise self.errors.pop()
             if ticker not in self.histories:
-                return pd.DataFrame(columns=["Open", "High", "Low", "Close", "Adj Close", "Volume"])
+                raise YFTickerMissingError(f"${ticker}: possibly delisted; no timezone found")
             frame = self.histories[ticker].loc[options["start"] :]
             return frame.drop(columns="Adj Close") if options.get("auto_adjust", True) else frame
 

@@ -76,3 +76,33 @@ def test_real_data_never_joins_fictional(run, data):
 
 def test_help_names_every_source(parser):
     assert ", ".join(SOURCES) in " ".join(parser.format_help().split())
+
+
+def test_the_sec_is_skipped_without_a_contact_and_takes_one_as_an_option(run, own_firms, server, monkeypatch, capsys):
+    monkeypatch.setenv("BANKRISK_SEC_CONTACT", "")
+    assert run() == 0
+    assert "sec was skipped" in capsys.readouterr().err
+    with pytest.raises(BankriskError, match="--sec-contact"):
+        run("--only", "sec")
+    assert run("--only", "sec", "--sec-contact", "B Tester b@example.org") == 0
+    assert server.sec_agents == {"B Tester b@example.org"} and not any("@" in agent for agent in server.agents)
+
+
+def test_the_check_gives_a_line_for_each_service_and_stores_nothing(run, server, data, capsys):
+    assert run("--check", data=None) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert [line.split()[0] for line in lines] == ["ok"] * 12
+    assert len(server.requests) == 12  # the FFIEC's form takes two, and Yahoo has a stand-in
+    server.spoil("/nic/", status=403)
+    assert run("--check") == 0
+    server.spoil("/treasury/", body=b"<html>Moved</html>")
+    server.spoil("/chicago_fed/", body=b"a,b\n1,2\n")
+    capsys.readouterr()
+    assert run("--check") == 1
+    failed = [line[:37].split(maxsplit=1) for line in capsys.readouterr().out.splitlines() if line[:2] != "ok"]
+    assert [(verdict, service.strip()) for verdict, service in failed] == [
+        ("FAILED", "Chicago Fed"),
+        ("down", "NIC"),
+        ("FAILED", "Treasury"),
+    ]
+    assert list(data.iterdir()) == []

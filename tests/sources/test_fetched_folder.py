@@ -21,9 +21,11 @@ def test_a_fetched_folder_fills_the_raw_tables(fetch, data, project, yahoo):
         "transformations": 1,
         "fdic_financials": 4 * 15,
         "bank_failures": 1,
-        "rates": 2 * 2 * 3 + 8 + 1,
+        "rates": 2 * 2 * 3 + 1,
+        "sec_tickers": 6,
+        "sec_facts": 3,
         "fed_curve_parameters": 2,
-        "prices": 2 * 36,
+        "prices": 4 * 36,
     }
     counts = built.query("SELECT " + ", ".join(f"(SELECT count(*) FROM {name}) AS {name}" for name in expected))
     assert counts.iloc[0].to_dict() == expected
@@ -44,8 +46,8 @@ def test_real_files_pass_the_checks_on_a_download(fetch, server, validation_data
     server.spoil("DFAST", body=real("stress_tests/public_results_DFAST_2026.csv"))
     mergers = gzip.decompress(real("structure/CSV_TRANSFORMATIONS.CSV.gz"))
     server.spoil("ReturnTransformation", body=server.zipped({"CSV_TRANSFORMATIONS.CSV": mergers}))
-    for series in ("DSWP10", "MORTGAGE30US"):
-        server.spoil(series, body=real(f"rates/{series}.csv"))
+    server.spoil("PMMS", status=404)
+    server.spoil("MORTGAGE30US", body=real("rates/MORTGAGE30US.csv"))
     clock.now = "2020-06-01 12:00"
     for name in ("call", "y9c", "structure", "rates", "stress_tests"):
         outcome = fetch(name, since="2020Q1", min_filers=100)

@@ -1,7 +1,9 @@
 import ast
+import json
 import sys
 from importlib.machinery import PathFinder
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -52,7 +54,7 @@ def test_rounding_noise_changes_nothing_but_a_split_rewrites_the_past(fetch, yah
 def test_a_shorter_history_does_not_replace_a_longer(fetch, yahoo, data, rows):
     fetch("prices")
     before = history(data, "AAA")
-    yahoo.histories["AAA"] = yahoo.histories["AAA"].iloc[rows]
+    yahoo.histories["AAA"] = yahoo.histories["AAA"].iloc[rows] / 2  # readjusted, so it is fetched whole
     (problem,) = fetch("prices").problems
     assert "the stored file was kept" in problem
     assert history(data, "AAA").equals(before)
@@ -60,11 +62,33 @@ def test_a_shorter_history_does_not_replace_a_longer(fetch, yahoo, data, rows):
 
 def test_a_later_since_does_not_shorten_a_history(fetch, yahoo):
     fetch("prices")
+    yahoo.histories["BBB"] /= 2
     outcome = fetch("prices", since="2030Q1", price_history_years=1)
-    assert (outcome.problems, outcome.written, yahoo.calls[-1][1]["start"]) == ([], [], "2021-11-01")
+    assert (outcome.problems, yahoo.calls[-1][1]["start"]) == ([], "2021-11-01")
 
 
-def test_an_empty_frame_is_a_problem_unless_the_ticker_has_ended(fetch, firms, stored, yahoo):
+def test_a_daily_update_asks_only_for_new_days_unless_the_past_was_readjusted(fetch, yahoo, clock, data):
+    clock.now = "2021-12-16 18:00"
+    fetch("prices")
+    clock.now, yahoo.calls = "2021-12-20 18:00", []
+    yahoo.histories["BBB"].loc["2021-12-17", "Dividends"] = 0.5
+    yahoo.histories["BBB"].loc[:"2021-12-16", "Adj Close"] *= 0.99
+    assert len(fetch("prices").written) == 3
+    asked = [(ticker, options["start"]) for ticker, options in yahoo.calls]
+    assert asked == [("^GSPC", "2021-12-10"), ("AAA", "2021-12-10"), ("BBB", "2021-12-10"), ("BBB", "2000-01-01")]
+    for ticker in ("AAA", "BBB"):
+        assert history(data, ticker).to_numpy() == pytest.approx(yahoo.histories[ticker].to_numpy(), rel=1e-10)
+
+
+def test_an_earlier_since_lengthens_a_history(fetch, yahoo, data):
+    yahoo.histories["AAA"] = yahoo.invent(first="2017-06-01")
+    fetch("prices", price_history_years=1)
+    assert history(data, "AAA").index[0] == "2019-01-01"
+    fetch("prices")
+    assert history(data, "AAA").index[0] == "2017-06-01"
+
+
+def test_an_unknown_ticker_is_a_problem_unless_the_ticker_has_ended(fetch, firms, stored, yahoo):
     ended = "OLD,1,Old,,2020-01-31,\nBBB,4,B Corp,,2021-12-01,\n"
     firms.write_text(HEADER + ended + "TYPO,2,Typo,,2019-12-31,\nTYPO,3,Typo,2020-01-01,,\nAAA,200,A Corp,,,\n")
     outcome = fetch("prices")
@@ -83,7 +107,7 @@ def test_a_rate_limit_is_waited_out(fetch, yahoo, clock):
 def test_any_other_error_of_yfinance_costs_one_ticker(fetch, yahoo):
     yahoo.errors = [KeyError("chart")]
     outcome = fetch("prices", retries=0)
-    assert outcome.problems[0].startswith("^GSPC: yfinance failed (KeyError)")
+    assert outcome.problems[0].startswith("^GSPC: Yahoo failed or is out of reach (KeyError)")
     assert len(outcome.written) == 2
 
 
@@ -121,6 +145,42 @@ def test_the_installed_yfinance_takes_what_the_stand_in_was_given(fetch, yahoo):
     fetch("prices")
     assert set(yahoo.calls[0][1]) <= {argument.arg for argument in method.args.args}
     assert "class YFRateLimitError" in (package / "exceptions.py").read_text("utf-8")
+
+
+NOT_FOUND = {"chart": {"result": None, "error": {"code": "Not Found", "description": "No data found"}}}
+
+
+@pytest.mark.parametrize(
+    ("status", "body", "cause", "waits"),
+    [
+        (503, "<html>Service Unavailable</html>", "Yahoo failed or is out of reach", [10]),
+        (None, None, "Yahoo failed or is out of reach", [10]),
+        (404, json.dumps(NOT_FOUND), "the ticker is unknown or delisted", []),
+    ],
+    ids=["outage", "cut connection", "delisted"],
+)
+def test_the_real_yfinance_tells_an_outage_from_a_delisting(
+    fetch, firms, clock, monkeypatch, tmp_path, status, body, cause, waits
+):
+    """Its one function that sends requests is replaced, so nothing leaves the machine."""
+    monkeypatch.delitem(sys.modules, "yfinance")
+    yfinance = pytest.importorskip("yfinance")
+    for name in [name for name in sys.modules if name.startswith("yfinance")]:
+        monkeypatch.setitem(sys.modules, name, sys.modules.pop(name))  # forgotten after the test
+    yfinance.set_tz_cache_location(str(tmp_path))
+
+    def reply(self, url, *arguments, **options):
+        if status is None:
+            raise ConnectionError("the connection was cut")
+        return SimpleNamespace(
+            status_code=status, text=body, url=url, json=lambda: json.loads(body), raise_for_status=lambda: None
+        )
+
+    monkeypatch.setattr(yfinance.data.YfData, "_make_request", reply)
+    firms.write_text(HEADER + "AAA,200,A Corp,,,\n")
+    (problem,) = fetch("prices", retries=1, indices=[]).problems
+    assert cause in problem and clock.waits == waits
+    assert yfinance.config.debug.hide_exceptions
 
 
 def test_the_firm_list_is_read_as_a_run_reads_it(fetch, firms, stored):

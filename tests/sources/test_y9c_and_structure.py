@@ -106,3 +106,11 @@ def test_the_holder_map_comes_even_when_nic_refuses(fetch, server, stored, refus
     assert (stored("structure"), len(server.asked("/nic/"))) == (["institutions_2021Q4.csv"], 1)
     assert "ReturnRelationshipsZipFileCSV" in problem
     assert "ReturnTransformationZipFileCSV" in problem
+
+
+def test_of_many_refused_quarters_only_the_newest_is_spelled_out(fetch, server, clock):
+    clock.now = "2026-12-20 12:00"
+    server.spoil("/nic/", status=403)
+    (problem,) = fetch("y9c").problems
+    assert problem.startswith("2026Q3, ") and problem.count("Save ") == 1
+    assert "BHCF20260930.ZIP" in problem and "21 more" in problem

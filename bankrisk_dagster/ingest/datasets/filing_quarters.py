@@ -26,7 +26,7 @@ SCHEMAS = {
 
 def merged_quarters(form: str, files: Sequence[ParsedFile], issues: list[Issue]) -> Iterator[dict[str, pa.Table]]:
     """Yield the tables of `SCHEMAS` one quarter at a time, so that memory does not grow with their number."""
-    for quarter in sorted({name.partition("/")[2] for file in files for name in file.names}):
+    for quarter in sorted({name.partition("/")[2] for file in files for name in file.names if "/" in name}):
         filers, cells, columns = (_gather(files, f"{name}/{quarter}") for name in ("filers", "cells", "columns"))
         if cells is not None and form == "y9c":
             filing = cells["rssd_id"].filter(pc.equal(cells["code"], Y9C_TOTAL_ASSETS))

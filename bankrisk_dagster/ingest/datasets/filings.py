@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from bankrisk_dagster.ingest.datasets.holding_companies import IDENTITIES, IDENTITY_COLUMNS, identities
 from bankrisk_dagster.ingest.datasets.item_map import mapped_codes
 from bankrisk_dagster.ingest.formats.dates import readings
 from bankrisk_dagster.ingest.formats.grid import Cells, text_table
@@ -60,7 +61,7 @@ def filings_layout(form: str) -> Layout:
 
 
 def _parse(form: str, sheet: Sheet) -> Tables:
-    """For each quarter: `filers/DATE`, `cells/DATE` and `columns/DATE`."""
+    """For each quarter: `filers/DATE`, `cells/DATE` and `columns/DATE`. A Y-9 file also gives `identities`."""
     if not sheet.header.has(_ID):
         sheet = _as_one_row(sheet)
     codes = _codes(form, sheet)
@@ -70,10 +71,13 @@ def _parse(form: str, sheet: Sheet) -> Tables:
         if not sheet.header.has(_DETAILS["name"]):
             sheet.origin.note("warning", "not read: it has no column for any item in the item map")
             return {}
-    rows = _filing_rows(form, sheet.rows({"rssd_id": _ID, "date": _DATE, **_DETAILS, **{code: code for code in codes}}))
+    has_identities = form == "y9c" and sheet.header.has(IDENTITY_COLUMNS["tax_id"])
+    columns = {"rssd_id": _ID, "date": _DATE, **_DETAILS, **(IDENTITY_COLUMNS if has_identities else {})}
+    all_rows = sheet.rows(columns | {code: code for code in codes})
+    rows = _filing_rows(form, all_rows)
     filers = _filers(rows)
     days = rows.quarter_ends("date").to_numpy() if "date" in rows else np.full(len(rows), _date_in_name(sheet))
-    tables = {}
+    tables = {IDENTITIES: identities(all_rows, Y9C_TOTAL_ASSETS)} if has_identities else {}
     for day in np.unique(days):
         quarter, chosen = np.datetime_as_string(day, "D"), days == day
         tables[f"filers/{quarter}"] = filers.filter(chosen)

@@ -12,6 +12,7 @@ from bankrisk_dagster.ingest.formats.sheets import Layout, Sheet, Tables
 _FIRM_COLUMNS = {
     "ticker": TICKER,
     "rssd_id": BANK_COLUMNS["rssd_id"],
+    "cik": "cik",
     "name": "name firm_name company_name bank_name company firm",
     "sector": "sector",
     "valid_from": "valid_from",
@@ -36,6 +37,7 @@ def _firms(sheet: Sheet) -> Tables:
         {
             "ticker": tickers_in(rows, "ticker"),
             "rssd_id": rows.ids("rssd_id"),
+            "cik": rows.ids("cik"),
             "name": rows.text("name"),
             "sector": rows.keywords("sector"),
             "valid_from": rows.dates("valid_from", required=False),

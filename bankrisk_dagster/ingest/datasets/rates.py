@@ -1,4 +1,4 @@
-"""Interest rates: the Treasury's yearly files, H.15, FRED series, a plain table, and the Fed's Svensson parameters."""
+"""Interest rates: the Treasury's yearly files, H.15, FRED, Freddie Mac, a plain table and the Fed's curve."""
 
 import re
 
@@ -21,7 +21,7 @@ _SERIES = [
     (r"(?:[dw]swp(\d+)|(?:h15h15)?rifldiy(\d+)nb|icerates1100usd(\d+)y)", "swap", 1),
     (r"usd(\d+)mt?d156n", "libor", 12),
     (r"usd(\d+)wkd156n", "libor", 52),
-    (r"mortgage(\d+)us", "mortgage", 1),
+    (r"(?:mortgage(\d+)us|pmms(30))", "mortgage", 1),
 ]
 _TENOR = re.compile(
     r"(?:bc_)?(\d+(?:[._,]\d+)?)[ _-]*(?:(m|mos?|months?)|y|yrs?|years?)(?: *\(.*\)| *%)?", re.IGNORECASE
@@ -46,7 +46,8 @@ def _parse(sheet: Sheet) -> Tables:
     if not series:
         return {}
     rows = sheet.rows({"date": _DATE, **{str(at): at for at in series}})
-    dates = rows.dates("date", usual="month_first" if sheet.header.has("1mo", "10yr") else None)
+    is_american = sheet.header.has("1mo", "10yr") or sheet.header.has("pmms30")
+    dates = rows.dates("date", usual="month_first" if is_american else None)
     quotes = [
         pd.DataFrame(
             {
@@ -83,7 +84,7 @@ def _series(sheet: Sheet) -> dict[int, tuple[str, float]]:
             label(sheet.origin.stems[0].partition(" ")[0]) if name in ("value", "rate") else name
         ):
             series[at] = known
-        elif name not in ("bc30yeardisplay", "realtimestart", "realtimeend"):
+        elif name not in ("bc30yeardisplay", "realtimestart", "realtimeend") and not name.startswith("pmms"):
             unknown.append(cell)
     if unknown:
         message = "columns not read, being no Treasury, swap, LIBOR or mortgage rate by any known name"

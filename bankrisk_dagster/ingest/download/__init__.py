@@ -8,10 +8,11 @@ from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.ingest.download.bankfind import fetch_fdic
 from bankrisk_dagster.ingest.download.call_reports import fetch_call_reports
 from bankrisk_dagster.ingest.download.dfast import fetch_stress_tests
+from bankrisk_dagster.ingest.download.edgar import fetch_sec
+from bankrisk_dagster.ingest.download.firm_lists import fetch_firms
 from bankrisk_dagster.ingest.download.holder_files import fetch_structure
 from bankrisk_dagster.ingest.download.job import Job, Outcome
 from bankrisk_dagster.ingest.download.rate_files import fetch_rates
-from bankrisk_dagster.ingest.download.starter_list import fetch_firms
 from bankrisk_dagster.ingest.download.y9c import fetch_y9c
 from bankrisk_dagster.ingest.download.yahoo import fetch_prices
 from bankrisk_dagster.locations import FICTIONAL_MARKER
@@ -36,8 +37,9 @@ SOURCES: dict[str, Source] = {
         Source("y9c", "Holding companies' FR Y-9C reports, from the Chicago Fed and NIC.", fetch_y9c),
         Source("structure", "Holders from the FDIC; ownership and mergers from NIC.", fetch_structure),
         Source("fdic", "Each bank's totals and the list of failures, from the FDIC.", fetch_fdic),
-        Source("rates", "Treasury, swap and mortgage rates, from the Fed, the Treasury and FRED.", fetch_rates),
+        Source("rates", "Treasury, swap and mortgage rates, from their publishers and FRED.", fetch_rates),
         Source("stress_tests", "The Federal Reserve's stress test results.", fetch_stress_tests),
+        Source("sec", "Listed banks, with their debt and share counts, from the SEC.", fetch_sec),
         Source("prices", "Daily prices of the listed firms and their indices, from Yahoo Finance.", fetch_prices),
     )
 }

@@ -15,6 +15,7 @@ from bankrisk_dagster.ingest.datasets.filings import filings_layout
 from bankrisk_dagster.ingest.datasets.firms import FIRMS
 from bankrisk_dagster.ingest.datasets.prices import PRICES
 from bankrisk_dagster.ingest.datasets.rates import RATES
+from bankrisk_dagster.ingest.datasets.sec import SEC
 from bankrisk_dagster.ingest.datasets.structure import STRUCTURE
 from bankrisk_dagster.ingest.download.refusals import NotPublished, WrongContent
 from bankrisk_dagster.ingest.download.storing import Extent, zip_members
@@ -26,7 +27,7 @@ from bankrisk_dagster.settings.inputs import InputSettings
 
 def filings_extent(file: Path, form: str, quarter: date, min_filers: int) -> Extent:
     tables = _read(file, filings_layout(form))
-    if others := {name.partition("/")[2] for name in tables} - {str(quarter)}:
+    if others := {name.partition("/")[2] for name in tables if "/" in name} - {str(quarter)}:
         raise WrongContent(f"the file is for {min(others)}, not {quarter}")
     cells = tables.get(f"cells/{quarter}")
     return _filers(len(cells["rssd_id"].unique()) if cells else 0, min_filers)
@@ -81,6 +82,18 @@ def prices_extent(file: Path) -> Extent:
 
 def firms_extent(file: Path) -> Extent:
     return Extent(len(_table(file, FIRMS, "firms")))
+
+
+def ticker_list_extent(file: Path) -> Extent:
+    return Extent(len(_table(file, SEC, "sec_tickers")))
+
+
+def filer_extent(file: Path, table: str, cik: int) -> Extent:
+    """For the SEC's submissions (`sec_filers`) and facts (`sec_facts`). A foreign filer's facts have no rows."""
+    rows = _read(file, SEC).get(table)
+    if rows is None or set(rows["cik"].to_pylist()) - {cik}:
+        raise WrongContent(f"the reply is not about CIK {cik}")
+    return Extent(len(rows))
 
 
 def _filers(count: int, min_filers: int) -> Extent:

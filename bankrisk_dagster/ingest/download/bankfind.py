@@ -53,6 +53,15 @@ def fetch_institutions(job: Job) -> None:
         job.store(_as_csv(rows, _INSTITUTIONS), target, partial(structure_extent, table="holder_maps"))
 
 
+def sample_financials(job: Job, quarter: date) -> bytes:
+    """A few banks' totals, as the file that `fetch_fdic` would store."""
+    query = {"filters": f"REPDTE:{quarter:%Y%m%d}", "fields": ",".join(_FINANCIALS), "limit": 50}
+    with _open(job) as site:
+        rows = _parse_page(site.get(f"financials?{urlencode(query)}"))[1]
+    _require_fields(rows, _FINANCIALS)
+    return _as_csv(rows, _FINANCIALS)
+
+
 def _open(job: Job) -> Site:
     return job.site(job.settings.fdic_url, api_key=os.environ.get(KEY_VARIABLE, "").strip())
 
@@ -79,12 +88,16 @@ def _query(job: Job, site: Site, table: str, filters: str, fields: Sequence[str]
     distinct = len({json.dumps(row, sort_keys=True) for row in rows})
     if totals != {distinct} or distinct != len(rows):
         raise FetchError(f"the pages do not add up: {distinct:,} distinct rows came, of {max(totals):,} announced")
+    _require_fields(rows, fields)
+    return rows
+
+
+def _require_fields(rows: list[Row], fields: Sequence[str]) -> None:
     if not rows:
         raise NotPublished("the FDIC has no such rows")
     # The API drops a field it does not know without saying so.
     if dropped := [field for field in fields if not any(field in row for row in rows)]:
         raise WrongContent(f"the FDIC's reply lacks {', '.join(dropped)}")
-    return rows
 
 
 def _parse_page(content: bytes) -> tuple[int, list[Row]]:

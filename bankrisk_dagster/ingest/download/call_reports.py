@@ -22,7 +22,7 @@ def fetch_call_reports(job: Job) -> None:
     since = max(quarter_end(job.settings.since), _FIRST_QUARTER)
     held = held_quarters(job, r"FFIEC.CDR.Call.\D*(\d{8})", "%m%d%Y")
     with job.site(job.settings.cdr_url) as site:
-        form = _Form(site)
+        form = BulkForm(site)
         remedy = (
             f"At {site.address(_PAGE)} choose 'Call Reports -- Single Period', the date and 'Tab Delimited', "
             f"and save each zip into {job.folder}"
@@ -37,7 +37,7 @@ def _file_name(quarter: date) -> str:
     return f"FFIEC CDR Call Bulk All Schedules {quarter:%m%d%Y}.zip"
 
 
-def _fetch_quarter(job: Job, form: "_Form", quarter: date, target: Path) -> None:
+def _fetch_quarter(job: Job, form: "BulkForm", quarter: date, target: Path) -> None:
     inspect = partial(filings_extent, form="call", quarter=quarter, min_filers=job.settings.min_filers)
     try:
         job.store(form.download(quarter), target, inspect)
@@ -47,7 +47,7 @@ def _fetch_quarter(job: Job, form: "_Form", quarter: date, target: Path) -> None
         job.store(form.download(quarter), target, inspect)
 
 
-class _Form:
+class BulkForm:
     """The download form, with the product chosen."""
 
     def __init__(self, site: Site) -> None:
@@ -57,10 +57,14 @@ class _Form:
     def reset(self) -> None:
         self._page = None
 
-    def download(self, quarter: date) -> bytes:
+    def dates(self) -> dict[str, str]:
+        """The quarters on offer: each one's label, and the value that asks for it."""
         self._page = self._page or self._choose_product()
-        value = self._page.dates.get(f"{quarter:%m/%d/%Y}")
-        if value is None:
+        return self._page.dates
+
+    def download(self, quarter: date) -> bytes:
+        value = self.dates().get(f"{quarter:%m/%d/%Y}")
+        if value is None or self._page is None:
             raise NotPublished("the FFIEC does not list this quarter")
         choices = {
             f"{_FIELD}DatesDropDownList": value,

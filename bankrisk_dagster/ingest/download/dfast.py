@@ -12,12 +12,12 @@ def fetch_stress_tests(job: Job) -> None:
     newest_held = max(held, default=0)
     years = [year for year in range(job.now.year, job.now.year - _YEARS_TRIED, -1) if year >= newest_held]
     with job.site(job.settings.federal_reserve_url) as site:
-        pattern = site.address(_path("YEAR"))
+        pattern = site.address(results_path("YEAR"))
         with job.attempt("stress tests", f"Save {pattern}, for the newest YEAR, into {job.folder}"):
             for year in years:
                 target = held.get(year, job.folder / f"public_results_DFAST_{year}.csv")
                 try:
-                    job.store(site.get(_path(year)), target, stress_tests_extent, rival=held.get(newest_held))
+                    job.store(site.get(results_path(year)), target, stress_tests_extent, rival=held.get(newest_held))
                 except (NotPublished, WrongContent) as error:
                     if year == years[-1]:
                         raise
@@ -28,5 +28,5 @@ def fetch_stress_tests(job: Job) -> None:
                 return
 
 
-def _path(year: int | str) -> str:
+def results_path(year: int | str) -> str:
     return f"supervisionreg/files/public_results_DFAST_{year}.csv"

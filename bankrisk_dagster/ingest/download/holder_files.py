@@ -7,10 +7,8 @@ from bankrisk_dagster.ingest.download.bankfind import fetch_institutions
 from bankrisk_dagster.ingest.download.job import Job
 from bankrisk_dagster.ingest.download.nic import fetch_from_nic, open_nic
 
-_NIC_FILES = (
-    ("CSV_RELATIONSHIPS", "ReturnRelationshipsZipFileCSV", "ownership"),
-    ("CSV_TRANSFORMATIONS", "ReturnTransformationZipFileCSV", "transformations"),
-)
+TRANSFORMATIONS = ("CSV_TRANSFORMATIONS", "ReturnTransformationZipFileCSV", "transformations")
+_NIC_FILES = (("CSV_RELATIONSHIPS", "ReturnRelationshipsZipFileCSV", "ownership"), TRANSFORMATIONS)
 
 
 def fetch_structure(job: Job) -> None:

@@ -16,6 +16,7 @@ from bankrisk_dagster.settings.fetch import FetchSettings
 from bankrisk_dagster.settings.inputs import InputSettings
 
 _NAMES_SHOWN = 6
+_REMEDIES_SHOWN = 2
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Outcome:
     """What failed, why, and what to do by hand. The source failed if there is any."""
     notes: list[str] = field(default_factory=list)
     """What is missing through no fault, such as a quarter that is not out yet."""
+    not_tried: str = ""
+    """Why the source was not asked at all, and what would let it be."""
 
 
 def new_york_now() -> datetime:
@@ -46,6 +49,7 @@ class Job:
         self.settings, self.inputs = settings, inputs
         self.folder = data / part
         self.now = new_york_now()
+        self.not_tried = ""
         self._written: list[Path] = []
         self._skipped: list[Path] = []
         self._setbacks: dict[tuple[bool, str], list[tuple[str, str]]] = {}
@@ -53,9 +57,13 @@ class Job:
     def site(self, base: str, *, retry: bool = True, api_key: str = "") -> Site:
         return Site(base, self.settings, self.progress, retry=retry, api_key=api_key)
 
-    def held(self, pattern: str) -> Iterator[tuple[re.Match[str], Path]]:
-        """This part's files whose names begin as `pattern` says, in any letter case."""
-        for file in list_files(self.data, [self.part]):
+    def settings_with(self, **changes: float) -> FetchSettings:
+        """The settings for a service that needs other pauses or less patience."""
+        return self.settings.model_copy(update=changes)
+
+    def held(self, pattern: str, part: str = "") -> Iterator[tuple[re.Match[str], Path]]:
+        """This part's files, or another's, whose names begin as `pattern` says, in any letter case."""
+        for file in list_files(self.data, [part or self.part]):
             if match := re.match(pattern, file.name, re.IGNORECASE):
                 yield match, file
 
@@ -102,12 +110,15 @@ class Job:
 
     def outcome(self) -> Outcome:
         """Files that share a cause share a message."""
-        outcome = Outcome(self._written, self._skipped)
+        outcome = Outcome(self._written, self._skipped, not_tried=self.not_tried)
         for (failed, cause), entries in self._setbacks.items():
             names = [subject for subject, _ in entries]
             if len(names) > _NAMES_SHOWN:
                 names[_NAMES_SHOWN - 1 :] = [f"and {len(names) - _NAMES_SHOWN + 1} more"]
-            remedies = dict.fromkeys(remedy for _, remedy in entries) if failed else ()
+            remedies = list(dict.fromkeys(remedy for _, remedy in entries)) if failed else []
+            if len(remedies) > _REMEDIES_SHOWN and all(re.match(r"\d{4}", name) for name, _ in entries):
+                # Downloads go from the newest file to the oldest.
+                remedies[1:] = [f"That newest file is enough for current figures. {len(remedies) - 1} more add history"]
             message = "\n  ".join([f"{', '.join(names)}: {cause}", *remedies])
             (outcome.problems if failed else outcome.notes).append(message)
         return outcome

@@ -9,15 +9,14 @@ from bankrisk_dagster.settings.fetch import FetchSettings
 
 T = TypeVar("T")
 
-# Give up on a service after this many files in a row have failed. One broken file must not stop the rest.
-_FAILURES_IN_A_ROW = 3
-
 
 class Pacer:
     """Makes the requests to one service. Once it has given up, each fails at once with the same cause."""
 
     def __init__(self, settings: FetchSettings, progress: Callable[[str], None], retries: int) -> None:
         self._settings, self._progress, self._retries = settings, progress, retries
+        self.failures_allowed = 3
+        """Files that may fail in a row before the service is given up. One broken file must not stop the rest."""
         self._has_asked = False
         self._failures = 0
         self._given_up: str | None = None
@@ -39,7 +38,7 @@ class Pacer:
             raise
         except Transient as error:
             self._failures = failures_before + 1
-            if self._failures >= _FAILURES_IN_A_ROW:
+            if self._failures >= self.failures_allowed:
                 self.give_up(error)
             raise
 

@@ -30,10 +30,10 @@ def may_be_late(job: Job, quarter: date) -> tuple[type[FetchError], ...]:
     return (NotPublished,) if quarter == newest_due(job) else ()
 
 
-def held_quarters(job: Job, pattern: str, date_format: str) -> dict[date, Path]:
+def held_quarters(job: Job, pattern: str, date_format: str, part: str = "") -> dict[date, Path]:
     """The stored files by quarter, going by the date that `pattern` captures from their names."""
     held = {}
-    for match, file in job.held(pattern):
+    for match, file in job.held(pattern, part):
         with suppress(ValueError):
             held[quarter_end(label(datetime.strptime(match[1], date_format)))] = file
     return held

@@ -45,8 +45,7 @@ def store(content: bytes, target: Path, inspect: Inspector, max_shrinkage: float
 
     `rival` is the stored file that the download must be no worse than; by default, `target` itself.
     """
-    if content[:1024].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
-        raise WrongContent("the server sent a web page instead of the file")
+    refuse_web_page(content)
     if target.is_file() and target.read_bytes() == content:
         return False
     _remove_abandoned(target.parent)
@@ -66,6 +65,11 @@ def store(content: bytes, target: Path, inspect: Inspector, max_shrinkage: float
             return False
         staged.replace(target)
     return True
+
+
+def refuse_web_page(content: bytes) -> None:
+    if content[:1024].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        raise WrongContent("the server sent a web page instead of the file")
 
 
 def _stored_extent(file: Path, inspect: Inspector) -> Extent | None:

@@ -33,13 +33,15 @@ class Site:
         *,
         retry: bool = True,
         api_key: str = "",
+        agent: str = f"bankrisk/{__version__}",
     ) -> None:
+        self._agent = agent
         self.pacer = Pacer(settings, progress, settings.retries if retry else 0)
         self._base, self._settings, self._api_key = base.rstrip("/"), settings, api_key
 
     def __enter__(self) -> Self:
         self._client = httpx.Client(
-            headers={"User-Agent": f"bankrisk/{__version__}"},
+            headers={"User-Agent": self._agent},
             timeout=self._settings.timeout_seconds,
             follow_redirects=True,
             verify=_ssl_context(),
@@ -59,17 +61,21 @@ class Site:
     def get(self, path: str) -> bytes:
         return self.pacer.call(lambda: self._request("GET", path))
 
+    def get_start(self, path: str, size: int) -> bytes:
+        """The whole lines in the first `size` bytes of a text file. The rest is not downloaded."""
+        return self.pacer.call(lambda: self._request("GET", path, stop_after=size))
+
     def post(self, path: str, form: Mapping[str, str]) -> bytes:
         return self.pacer.call(lambda: self._request("POST", path, form))
 
-    def _request(self, method: str, path: str, form: Mapping[str, str] | None = None) -> bytes:
+    def _request(self, method: str, path: str, form: Mapping[str, str] | None = None, stop_after: int = 0) -> bytes:
         try:
             url = httpx.URL(self.address(path))
             if self._api_key:
                 url = url.copy_add_param("api_key", self._api_key)
             with self._client.stream(method, url, data=form) as reply:
                 _check_status(reply)
-                return self._read(reply)
+                return self._read(reply, stop_after)
         except httpx.TimeoutException:
             raise Transient(f"the server was silent for {self._settings.timeout_seconds:g} s") from None
         except httpx.ConnectError as error:
@@ -79,10 +85,12 @@ class Site:
         except (httpx.HTTPError, httpx.InvalidURL) as error:
             raise FetchError(self._hide_key(f"the request failed ({error})")) from None
 
-    def _read(self, reply: httpx.Response) -> bytes:
+    def _read(self, reply: httpx.Response, stop_after: int) -> bytes:
         body = io.BytesIO()
         for chunk in reply.iter_bytes():
             body.write(chunk)
+            if 0 < stop_after < body.tell():
+                return body.getvalue()[:stop_after].rpartition(b"\n")[0] + b"\n"
             if body.tell() > self._settings.max_download_mb * 1e6:
                 raise FetchError(f"the reply is over {self._settings.max_download_mb:g} MB (fetch.max_download_mb)")
         return body.getvalue()

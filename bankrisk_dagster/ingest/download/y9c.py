@@ -2,6 +2,7 @@
 
 from datetime import date
 from functools import partial
+from pathlib import Path
 
 from bankrisk_dagster.ingest.download.acceptance import filings_extent
 from bankrisk_dagster.ingest.download.job import Job
@@ -16,7 +17,7 @@ _NIC_FIRST = date(2000, 3, 31)
 
 def fetch_y9c(job: Job) -> None:
     since = max(quarter_end(job.settings.since), _CHICAGO_FIRST)
-    held = held_quarters(job, r"bhcf(\d{4})(?!\d)", "%y%m") | held_quarters(job, r"bhcf(\d{8})", "%Y%m%d")
+    held = held_y9c(job)
     with job.site(job.settings.chicago_fed_url) as chicago, open_nic(job) as nic:
         for quarter, target in quarters_to_fetch(job, since, held, _file_name):
             inspect = partial(filings_extent, form="y9c", quarter=quarter, min_filers=job.settings.min_filers)
@@ -38,6 +39,11 @@ def fetch_y9c(job: Job) -> None:
                             fetch_from_nic(job, nic, nic_path, job.folder / _nic_name(quarter), inspect)
                         except FetchError as nic_error:
                             raise FetchError(f"at the Chicago Fed {error}; at NIC {nic_error}") from None
+
+
+def held_y9c(job: Job) -> dict[date, Path]:
+    from_chicago = held_quarters(job, r"bhcf(\d{4})(?!\d)", "%y%m", "y9c")
+    return from_chicago | held_quarters(job, r"bhcf(\d{8})", "%Y%m%d", "y9c")
 
 
 def _file_name(quarter: date) -> str:

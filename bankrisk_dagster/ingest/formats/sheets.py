@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ import pyarrow.compute as pc
 from bankrisk_dagster.ingest.formats.binary import column_file_grid, workbook_grids
 from bankrisk_dagster.ingest.formats.delimited import text_grid
 from bankrisk_dagster.ingest.formats.grid import Grid
+from bankrisk_dagster.ingest.formats.json_text import decoded_json, is_json
 from bankrisk_dagster.ingest.formats.labels import label, name_and_unit
 from bankrisk_dagster.ingest.formats.origin import Origin, shown
 from bankrisk_dagster.ingest.formats.rows import Rows
@@ -107,12 +109,18 @@ class Layout:
     """Tidy frames by name. `source_file` is added to each."""
     depends_on: str = ""
     """Whatever else the result depends on, besides the file, the code and the input settings."""
+    parse_json: Callable[[Any, Origin], Tables] | None = None
+    """For a part that also takes JSON files: tidy frames from a decoded one."""
 
 
-def read_sheets(path: Path, origin: Origin, layout: Layout) -> Iterator[Sheet]:
-    """Each table in a file. One that looks like data but has no header of `layout` is refused."""
-    for member, data in unpack(path, origin):
-        yield from map(Sheet, _grids(data, member, layout))
+def read_tables(path: Path, origin: Origin, layout: Layout) -> Iterator[tuple[Origin, Tables]]:
+    """What `layout` makes of each table in a file. One that looks like data but does not fit it is refused."""
+    for member, data in unpack(path, origin, with_json=layout.parse_json is not None):
+        if layout.parse_json and is_json(data, member):
+            yield member, layout.parse_json(decoded_json(data, member), member)
+        else:
+            for sheet in map(Sheet, _grids(data, member, layout)):
+                yield sheet.origin, layout.parse(sheet)
 
 
 def _grids(data: bytes, origin: Origin, layout: Layout) -> list[Grid]:

@@ -10,6 +10,7 @@ from bankrisk_dagster.ingest.datasets.fdic import FDIC
 from bankrisk_dagster.ingest.datasets.filing_quarters import SCHEMAS, merged_quarters
 from bankrisk_dagster.ingest.datasets.filings import filings_layout
 from bankrisk_dagster.ingest.datasets.firms import BALANCE_SHEETS, FIRMS, MARKET_CAPS, best_firm_rows
+from bankrisk_dagster.ingest.datasets.holding_companies import IDENTITIES, latest_identities
 from bankrisk_dagster.ingest.datasets.price_histories import join_histories
 from bankrisk_dagster.ingest.datasets.prices import PRICES
 from bankrisk_dagster.ingest.datasets.rates import RATES
@@ -20,7 +21,7 @@ from bankrisk_dagster.settings.inputs import InputSettings
 _FORMS = ("y9c", "call")
 
 
-@step(*SCHEMAS, reads=_FORMS, seeds=["item_map.csv"])
+@step(*SCHEMAS, "holding_companies", reads=_FORMS, seeds=["item_map.csv"])
 def load_filings(inputs: InputSettings, run: Run) -> dict[str, pa.RecordBatchReader | pd.DataFrame]:
     files = {form: read_part(form, filings_layout(form), inputs, run) for form in _FORMS}
     spools = {name: Spool(run.locations.work) for name in SCHEMAS}
@@ -28,7 +29,8 @@ def load_filings(inputs: InputSettings, run: Run) -> dict[str, pa.RecordBatchRea
         for quarter in (quarter for form in _FORMS for quarter in merged_quarters(form, files[form], issues)):
             for name, rows in quarter.items():
                 spools[name].add(rows)
-    return {name: spool.rows() for name, spool in spools.items()}
+    holders = latest_identities(gather(files["y9c"], IDENTITIES))
+    return {name: spool.rows() for name, spool in spools.items()} | {"holding_companies": holders}
 
 
 @step("holder_maps", "ownership", "transformations", reads=["structure"])

@@ -23,9 +23,44 @@ def _returns(results: Results, table: str, row: Row) -> Figure:
 
 def market_cap(results: Results, inputs: Row) -> Figure:
     table, ticker = "market_inputs", inputs["ticker"]
-    if inputs["market_cap_source"] != "filed_shares":
-        origin = _latest_file(results, "given_market_caps", ticker, inputs["date"])
-        return stored(table, inputs, "market_cap", note=origin if inputs["market_cap"] else "")
+    if inputs["market_cap_source"] is None:
+        return stored(table, inputs, "market_cap", note=_why_missing(inputs, "no market cap"))
+    if inputs["market_cap_source"] == "given":
+        return stored(
+            table, inputs, "market_cap", note=_latest_file(results, "given_market_caps", ticker, inputs["date"])
+        )
+    is_sec = inputs["market_cap_source"] == "sec_shares"
+    counted = _sec_shares(results, inputs) if is_sec else _y9c_shares(results, inputs)
+    price = stored(table, inputs, "price", note=_latest_file(results, "prices", ticker, inputs["price_date"]))
+    return stored(table, inputs, "market_cap", *counted, price, note="the product of these")
+
+
+def _why_missing(inputs: Row, status: str) -> str:
+    return (inputs["status"] == status and inputs["status_detail"]) or ""
+
+
+def _sec_report(results: Results, inputs: Row, accession: str) -> tuple[Row, str]:
+    """A 10-K or 10-Q, and the words that cite it."""
+    (report,) = results.rows("FROM sec_reports WHERE cik = ? AND accession = ?", inputs["cik"], inputs[accession])
+    citation = "{form} of CIK {cik}, filed {filed}, accession {accession}, {source_file}".format_map(report)
+    return report, "; ".join(filter(None, [citation, report["note"]]))
+
+
+def _sec_shares(results: Results, inputs: Row) -> list[Figure]:
+    report, citation = _sec_report(results, inputs, "shares_accession")
+    sql = "SELECT filed, note FROM sec_share_counts WHERE ticker = ? AND filed >= ? AND note LIKE '%split%' ORDER BY 1"
+    splits = "; ".join(
+        "{filed}: {note}".format_map(row) for row in results.rows(sql, inputs["ticker"], report["filed"])
+    )
+    origin = f"{report['shares_tag']} as of {report['shares_date']} in the {citation}"
+    return [
+        stored("market_inputs", inputs, "filed_shares", note=origin),
+        stored("market_inputs", inputs, "split_factor", note=splits),
+    ]
+
+
+def _y9c_shares(results: Results, inputs: Row) -> list[Figure]:
+    table, ticker = "market_inputs", inputs["ticker"]
     filing = Filing(results, "y9c", inputs["rssd_id"], inputs["shares_date"])
     sql = "SELECT report_date, note FROM share_counts WHERE ticker = ? AND report_date >= ? AND note IS NOT NULL"
     notes = results.rows(sql + " ORDER BY 1", ticker, inputs["shares_date"])
@@ -33,17 +68,18 @@ def market_cap(results: Results, inputs: Row) -> Figure:
         note["note"] for note in notes if note["report_date"] == inputs["shares_date"] and "unit" in note["note"]
     ]
     splits = "; ".join(f"{note['report_date']}: {note['note']}" for note in notes if "split" in note["note"])
-    parts = [
+    return [
         stored(table, inputs, "filed_shares", *filing.terms("common_shares"), note="; ".join([str(filing), *repairs])),
         stored(table, inputs, "split_factor", note=splits),
-        stored(table, inputs, "price", note=_latest_file(results, "prices", ticker, inputs["price_date"])),
     ]
-    return stored(table, inputs, "market_cap", *parts, note="the product of these")
 
 
 def debt(results: Results, inputs: Row) -> Figure:
     if inputs["debt_source"] is None:
-        return stored("market_inputs", inputs, "debt")
+        return stored("market_inputs", inputs, "debt", note=_why_missing(inputs, "no current balance sheet"))
+    if inputs["debt_source"] == "sec":
+        citation = _sec_report(results, inputs, "debt_accession")[1]
+        return stored("market_inputs", inputs, "debt", note=f"liabilities of {inputs['debt_date']} in the {citation}")
     if inputs["debt_source"] != "plain":
         filing = Filing(results, inputs["debt_source"], inputs["rssd_id"], inputs["debt_date"])
         return stored("market_inputs", inputs, "debt", *filing.terms("total_liabilities"), note=str(filing))

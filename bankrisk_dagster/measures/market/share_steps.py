@@ -4,29 +4,66 @@ import pandas as pd
 from duckdb import DuckDBPyRelation
 
 from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.ingest.datasets.sec import COVER_SHARES
 from bankrisk_dagster.models.splits import adjust_share_counts
 
 
 @step()
 def share_counts(
-    balance_sheets: DuckDBPyRelation, firms: DuckDBPyRelation, prices: DuckDBPyRelation, run: Run
+    balance_sheets: DuckDBPyRelation, listed_firms: DuckDBPyRelation, prices: DuckDBPyRelation, run: Run
 ) -> pd.DataFrame:
     filings = (
         balance_sheets.filter("basis = 'y9c' AND status = 'ok'")
         .select("rssd_id, report_date, common_shares AS shares, equity - coalesce(preferred_stock, 0) AS common_equity")
-        .join(firms.select("ticker, rssd_id").distinct(), "rssd_id")
+        .join(listed_firms.select("ticker, rssd_id").distinct(), "rssd_id")
         .order("report_date")
         .df()
     )
-    closes = prices.filter("price > 0").select("ticker, date, price, traded_price").order("ticker, date").df()
-    closes_of = dict(iter(closes.set_index("date").groupby("ticker")))
+    closes = _closes(prices, filings["ticker"])
     results = []
     for (ticker, rssd_id), filed in filings.set_index("report_date").groupby(["ticker", "rssd_id"]):
-        if ticker not in closes_of:
-            continue
-        adjusted = adjust_share_counts(filed, closes_of[ticker]).reset_index()
-        for note, days in adjusted[adjusted["note"] != ""].groupby("note")["report_date"]:
-            quarters = ", ".join(map(str, days.dt.to_period("Q")))
-            run.issue("info" if note.endswith("shows in the prices") else "warning", ticker, f"{quarters}: {note}")
-        results.append(adjusted.assign(ticker=ticker, rssd_id=rssd_id, note=adjusted["note"].replace("", None)))
+        if ticker in closes:
+            adjusted = _adjusted(filed, closes[ticker], ticker, run).reset_index()
+            results.append(adjusted.assign(ticker=ticker, rssd_id=rssd_id))
     return pd.concat(results) if results else pd.DataFrame()
+
+
+@step()
+def sec_share_counts(
+    sec_reports: DuckDBPyRelation, listed_firms: DuckDBPyRelation, prices: DuckDBPyRelation, run: Run
+) -> pd.DataFrame:
+    reports = sec_reports.filter("shares IS NOT NULL").join(listed_firms.select("ticker, cik").distinct(), "cik")
+    reports = reports.order("filed, shares_date, accession").df()
+    closes = _closes(prices, reports["ticker"])
+    results = []
+    for (ticker, _), own in reports.groupby(["ticker", "cik"]):
+        # An amendment may repeat an old cover, which must not replace a newer count.
+        own = own[own["shares_date"] == own["shares_date"].cummax()].drop_duplicates("filed", keep="last")
+        if ticker in closes:
+            adjusted = _adjusted(_as_counted(own), closes[ticker], ticker, run, "SEC filing of ")
+            results.append(own.assign(**{name: adjusted[name].to_numpy() for name in adjusted}))
+    return pd.concat(results) if results else pd.DataFrame()
+
+
+def _as_counted(reports: pd.DataFrame) -> pd.DataFrame:
+    """The counts and their book equity, by the day whose shares they are in."""
+    # A balance sheet is restated for any split up to the day it is filed. So a larger count on the cover is no split,
+    # but stock that was sold or paid for a merger, and book equity has grown with it.
+    days = reports["shares_date"].where(reports["shares_tag"] == COVER_SHARES, reports["filed"]).cummax()
+    issued = (reports["shares"] / reports["balance_sheet_shares"]).where(lambda ratio: ratio.between(1.1, 5)).fillna(1)
+    return reports[["shares"]].assign(common_equity=reports["equity"] * issued).set_index(days.rename("report_date"))
+
+
+def _closes(prices: DuckDBPyRelation, tickers: pd.Series) -> dict[str, pd.DataFrame]:
+    if tickers.empty:
+        return {}
+    closes = prices.filter("price > 0").select("ticker, date, price, traded_price").order("ticker, date").df()
+    return dict(iter(closes[closes["ticker"].isin(tickers)].set_index("date").groupby("ticker")))
+
+
+def _adjusted(filed: pd.DataFrame, closes: pd.DataFrame, ticker: str, run: Run, source: str = "") -> pd.DataFrame:
+    adjusted = adjust_share_counts(filed, closes)
+    for note, rows in adjusted[adjusted["note"] != ""].groupby("note"):
+        quarters = ", ".join(map(str, rows.index.to_period("Q").unique()))
+        run.issue("info" if note.endswith("shows in the prices") else "warning", ticker, f"{source}{quarters}: {note}")
+    return adjusted.assign(note=adjusted["note"].replace("", None))

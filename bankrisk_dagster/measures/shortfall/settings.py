@@ -30,7 +30,8 @@ class SriskCSettings(Section):
     drawdown_rate_source: Literal["settings", "estimated"] = "settings"
     """Take the drawdown rates from the settings above, or from a fit of system drawdowns on market returns."""
     basis: Literal["own_filing", "call_group"] = "own_filing"
-    """Commitments and liquidity risk from the firm's own filing, or from its banks' Call Reports summed."""
+    """Commitments and liquidity risk from the firm's own filing, or from its banks' Call Reports summed. A firm with no
+    current filing of its own falls back on the second."""
     as_in_paper_tables: bool = False
     """Leave the factor (1 - k) out of the repricing add-on, as the paper's tables do and its formula does not."""
 

@@ -43,7 +43,7 @@ listed AS (
     FROM firm_dates
     GROUP BY ticker
     UNION ALL
-    SELECT ticker, max(rssd_id), max(name), max(sector) FROM firms ANTI JOIN firm_dates USING (ticker) GROUP BY ticker
+    SELECT ticker, max(rssd_id), max(name), max(sector) FROM listed_firms ANTI JOIN firm_dates USING (ticker) GROUP BY ticker
 ),
 held AS (SELECT rssd_id, arg_max(group_rssd_id, report_date) AS holder FROM holders GROUP BY rssd_id)
 SELECT

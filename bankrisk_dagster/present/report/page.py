@@ -14,6 +14,7 @@ from bankrisk_dagster.engine.results import Results, open_results
 from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.files import renamed_into
 from bankrisk_dagster.locations import PACKAGE_DIR
+from bankrisk_dagster.present.notices import stale_notices
 from bankrisk_dagster.present.report.bank_figures import load_figures
 from bankrisk_dagster.present.report.frames import load_frames, packed
 from bankrisk_dagster.present.report.scripts import import_map
@@ -68,6 +69,7 @@ def _render(results: Results) -> str:
     modules = import_map(views)
     return templates.get_template("page.html").render(
         info=results.info,
+        stale=stale_notices(results),
         measures=figures,
         views=views,
         data=data,

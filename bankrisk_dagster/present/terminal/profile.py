@@ -7,6 +7,7 @@ from bankrisk_dagster.engine.results import Results
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.present.banks import Bank, latest_row, printable
 from bankrisk_dagster.present.figures import cautions_in
+from bankrisk_dagster.present.notices import notices
 
 
 def profile(results: Results, bank: Bank, day: date | None) -> str:
@@ -27,7 +28,8 @@ def profile(results: Results, bank: Bank, day: date | None) -> str:
     if numbers:
         text += ["", "Cautions", *(f"  {number}. {printable(caution)}" for caution, number in numbers.items())]
     for remark in displayed("remarks").values():
-        if row := latest_row(results, remark["table"], bank, day):
+        row = latest_row(results, remark["table"], bank, day)
+        if row and row.get(remark.get("only_with"), True):
             text += ["", remark["text"].format_map({name: value or "none" for name, value in row.items()})]
     issues = results.rows(
         "SELECT message FROM data_issues WHERE subject IN (?, ?) OR ends_with(subject, ?) ORDER BY 1",
@@ -35,4 +37,4 @@ def profile(results: Results, bank: Bank, day: date | None) -> str:
     )
     if issues:
         text += ["", "Data issues", *(f"  {printable(issue['message'])}" for issue in issues)]
-    return "\n".join([*results.notices, str(bank), "", *text])
+    return "\n".join([*(results.notices if day else notices(results)), str(bank), "", *text])

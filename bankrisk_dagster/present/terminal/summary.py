@@ -3,14 +3,16 @@
 from bankrisk_dagster.discovery import displayed
 from bankrisk_dagster.engine.results import Results, open_results
 from bankrisk_dagster.locations import Locations
+from bankrisk_dagster.present.notices import stale_notices
 
 
 def summary(locations: Locations) -> str:
     with open_results(locations.database) as results:
         lines = {label: _text(results, sql) for label, sql in displayed("summary").items()}
+        stale = [f"STALE: {text}" for text in stale_notices(results)]
         heading = "Results from FICTIONAL demo data" if results.info["fictional"] else "Results"
     lines |= {"Database": str(locations.database), "Report": str(locations.report)}
-    return "\n".join(["", heading, *(f"  {label:<17} {text}" for label, text in lines.items())])
+    return "\n".join(["", *stale, heading, *(f"  {label:<17} {text}" for label, text in lines.items())])
 
 
 def _text(results: Results, sql: str) -> str:

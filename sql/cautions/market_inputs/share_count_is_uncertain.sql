@@ -2,9 +2,11 @@
 SELECT
     firm.ticker, firm.date,
     CASE
-        WHEN counted.note LIKE '%is inferred%' THEN 'market cap rests on a split that is inferred from a jump in filed shares'
-        WHEN counted.note LIKE '%for no reason%' THEN 'the filed ' || counted.note
+        WHEN coalesce(y9c.note, sec.note) LIKE '%is inferred%' THEN 'market cap rests on a split that is inferred from a jump in filed shares'
+        WHEN coalesce(y9c.note, sec.note) LIKE '%for no reason%' THEN 'the filed ' || coalesce(y9c.note, sec.note)
     END AS caution
 FROM market_inputs AS firm
-JOIN share_counts AS counted
-    ON counted.ticker = firm.ticker AND counted.rssd_id = firm.rssd_id AND counted.report_date = firm.shares_date
+LEFT JOIN share_counts AS y9c
+    ON y9c.ticker = firm.ticker AND y9c.rssd_id = firm.rssd_id AND y9c.report_date = firm.shares_date
+    AND firm.market_cap_source = 'filed_shares'
+LEFT JOIN sec_share_counts AS sec ON sec.ticker = firm.ticker AND sec.accession = firm.shares_accession

@@ -8,4 +8,4 @@ JOIN balance_sheets AS sheet ON sheet.basis = 'y9c' AND sheet.rssd_id = firm.rss
 JOIN (VALUES (0.001), (0.01), (0.05), (0.1), (0.25), (0.5), (0.625), (1), (1.25), (2), (2.5), (5), (10)) AS usual (par_value)
     -- Filings round to thousands.
     ON abs(firm.filed_shares * usual.par_value - sheet.common_stock) <= greatest(0.0005 * sheet.common_stock, 0.001)
-WHERE sheet.other_equity < -0.03 * sheet.equity AND sheet.common_stock >= 0.1
+WHERE firm.market_cap_source = 'filed_shares' AND sheet.other_equity < -0.03 * sheet.equity AND sheet.common_stock >= 0.1

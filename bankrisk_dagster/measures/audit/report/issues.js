@@ -9,6 +9,7 @@ import { numberColumn, sortableTable, textColumn } from "report/table.js";
 const COMPARISONS = {
   call_against_fdic: "Call Reports against the FDIC",
   banks_against_holder: "Banks against their holder",
+  sec_against_y9c: "SEC filings against the Y-9C",
   model_against_reported: "Model against banks' reports",
 };
 

@@ -5,7 +5,7 @@ import { cautionLines, COLORS, drawChart, lineTrace, PERCENT_AXIS, quarterBars, 
 import { showFigure } from "report/dom.js";
 import { counted, fixed, percent, quarter } from "report/format.js";
 import { addHeadline, filerNoun, toQuarter } from "report/panels.js";
-import { frames, indexBy, QUARTER_STEP } from "report/store.js";
+import { frames, indexBy, lastDate, QUARTER_STEP } from "report/store.js";
 
 function drawSystemCsi(node, rows) {
   const hover = (row) =>
@@ -40,8 +40,10 @@ function drawSystemCsi(node, rows) {
 
 function showZones() {
   const zoned = indexBy(frames.csi_zones, (row) => row.basis);
-  // One kind of filer throughout, the one with the longer history.
-  const rows = zoned(zoned("y9c").length > zoned("call_group").length ? "y9c" : "call_group");
+  // One kind of filer throughout: the one that is current or, if both are, the one with the longer history.
+  const [holders, groups] = [zoned("y9c"), zoned("call_group")];
+  const lead = lastDate(holders).localeCompare(lastDate(groups)) || holders.length - groups.length;
+  const rows = lead > 0 ? holders : groups;
   const hover = (row) =>
     tooltip(
       `${quarter(row.date)}: ${row.red} red and ${row.orange} orange`,

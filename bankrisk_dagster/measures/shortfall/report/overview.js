@@ -93,6 +93,11 @@ function drawLargestSrisk(node, rows) {
   fill(node, element("ol", { class: "leaders" }, rows.map(bar)));
 }
 
+function fallbackOn(date) {
+  const firms = marketOn(date).filter((row) => row.srisk_c_basis === "call_group" && row.srisk_c != null);
+  return firms.length ? `. From Call Reports for ${counted(firms.length, "firm")}` : "";
+}
+
 export function start() {
   addHeadline("SRISK", frames.srisk_system.at(-1), (row) => [
     money(row.srisk),
@@ -102,7 +107,7 @@ export function start() {
   const withAddons = frames.srisk_system.findLast((row) => row.srisk_c_low != null && row.srisk_c_high != null);
   addHeadline("SRISK^C", withAddons, (row) => [
     money(row.srisk_c_high),
-    `with credit lines drawn; ${money(row.srisk_c_low)} in the low scenario`,
+    `with credit lines drawn; ${money(row.srisk_c_low)} in the low scenario${fallbackOn(row.date)}`,
     row.date,
   ]);
   showSystemSrisk();

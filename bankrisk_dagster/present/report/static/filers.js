@@ -40,7 +40,10 @@ export function startFilers() {
 
   setOptions(
     basisBox,
-    Object.entries(BASES).filter(([basis]) => latest(basis).length),
+    // The most current filings come first.
+    Object.entries(BASES)
+      .filter(([basis]) => latest(basis).length)
+      .sort(([one], [other]) => lastDate(latest(other)).localeCompare(lastDate(latest(one)))),
   );
   basisBox.closest(".controls").hidden = frames.filings.length === 0;
   basisBox.addEventListener("change", show);

@@ -7,14 +7,15 @@ import { filingsOf, lastDate, MARKET_STEP, marketOf, peersOf, QUARTER_STEP } fro
 
 export const BASIS_NAMES = { y9c: "Y-9C", call_group: "Call Reports summed", call_bank: "Call Report" };
 
-// A holder's own filing comes first, unless it gives no figure or ended over a year before its banks' did.
+// A holder's own filing comes first, unless it gives no figure or is two quarters or more behind its banks'.
 function basesOf(bank, measure) {
   const own = filingsOf(`${bank.rssd_id} call_bank`).length > 0;
   const series = (own ? ["call_bank"] : ["y9c", "call_group"])
     .map((basis) => filingsOf(`${bank.rssd_id} ${basis}`).filter((row) => row[`${measure.table}_status`] != null))
     .filter((rows) => rows.length);
   const isBehind = (rows) =>
-    rows.every((row) => row[measure.name] == null) || daysBetween(rows.at(-1).date, lastDate(series.flat())) > 366;
+    rows.every((row) => row[measure.name] == null) ||
+    daysBetween(rows.at(-1).date, lastDate(series.flat())) > QUARTER_STEP;
   return series.sort((a, b) => isBehind(a) - isBehind(b));
 }
 

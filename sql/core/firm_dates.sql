@@ -46,10 +46,11 @@ SELECT
     coalesce(firms.market_index, upper($market__index)) AS market_index,
     firms.k,
     latest.date AS price_date,
-    wanted.fresh_from
+    wanted.fresh_from,
+    firms.cik
 FROM wanted
 ASOF JOIN firm_prices AS latest ON latest.ticker = wanted.ticker AND latest.date <= wanted.date
-LEFT JOIN firms
+LEFT JOIN listed_firms AS firms
     ON firms.ticker = wanted.ticker
     AND is_valid_on(wanted.date, firms.valid_from, firms.valid_to)
 WHERE latest.date >= wanted.fresh_from

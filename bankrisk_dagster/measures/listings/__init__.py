@@ -1,0 +1,1 @@
+"""Which firms are listed, and what they file with the SEC."""
