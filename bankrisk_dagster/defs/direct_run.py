@@ -10,6 +10,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from bankrisk_dagster.defs.automation import EVERYTHING
 from bankrisk_dagster.defs.instance import dagster_home
+from bankrisk_dagster.defs.open_history import kept_open
 from bankrisk_dagster.defs.resource import RESOURCE, BankriskResource
 from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.errors import BankriskError
@@ -46,7 +47,7 @@ def run_everything(definitions: dg.Definitions, pipeline: Pipeline) -> None:
 def _history(pipeline: Pipeline) -> Iterator[dg.DagsterInstance]:
     home = dagster_home(pipeline.locations)
     try:
-        with dg.DagsterInstance.from_config(str(home)) as instance:
+        with dg.DagsterInstance.from_config(str(home)) as instance, kept_open(instance):
             yield instance
     except (SQLAlchemyError, sqlite3.Error) as error:
         if isinstance(pipeline.failure, BankriskError):

@@ -37,7 +37,7 @@ def replay(server, yahoo, folder):
         return prices.reindex(columns=yahoo.invent().columns, fill_value=0.0).tz_localize("America/New_York")
 
     # It has no prices for a small SEC filer, so two of them borrow a peer's.
-    yahoo.histories = {"JPM": history("JPM"), "AMAL": history("HAFC"), "MCBS": history("CPF")}
+    yahoo.histories = {"JPM": history("JPM"), "FSBC": history("HAFC"), "MCBS": history("CPF")}
     yahoo.histories["^GSPC"] = history("sp500", skiprows=[1, 2])
 
 
@@ -63,18 +63,22 @@ def test_fetch_and_run_end_with_measures_on_the_last_day(
     assert main(["run", *options]) == 0
     summary = capsys.readouterr().out
     assert "STALE: Y-9C files end on 2021-03-31" in summary and "STALE: SRISK" not in summary
-    assert f"million on {LAST_DAY}; from Call Reports for 3 of the firms" in summary
+    assert f"million on {LAST_DAY}; from Call Reports for 2 of the firms" in summary
     with duckdb.connect(tmp_path / "out" / "bankrisk.duckdb", read_only=True) as results:
         rows = (
             results.sql(f"""
-            SELECT ticker, debt_source, market_cap_source, inputs.market_cap, srisk, srisk_c, srisk_c.basis, asset_volatility, csi
+            SELECT ticker, debt_source, market_cap_source, inputs.market_cap, srisk, srisk_c, srisk_c.basis,
+                asset_volatility, csi
             FROM market_inputs AS inputs JOIN srisk_c USING (ticker, date) JOIN merton_volatility USING (ticker, date)
             JOIN csi ON csi.basis = 'call_group' AND csi.rssd_id = inputs.rssd_id AND csi.report_date = '2023-12-31'
             WHERE date = '{LAST_DAY}' AND scenario = 'high' ORDER BY ticker""")
             .df()
             .set_index("ticker")
         )
-    assert rows.index.tolist() == ["AMAL", "JPM", "MCBS"] and rows.notna().all(axis=None)
+        # No match is sure enough for Five Star, so it has no filings. The SEC's figures still give it an SRISK.
+        unlinked = f"SELECT ticker FROM srisk_c WHERE date = '{LAST_DAY}' AND rssd_id IS NULL AND srisk IS NOT NULL"
+        assert set(results.sql(unlinked).df().ticker) == {"FSBC"}
+    assert rows.index.tolist() == ["JPM", "MCBS"] and rows.notna().all(axis=None)
     assert {*rows.debt_source, *rows.market_cap_source, *rows.basis} == {"sec", "sec_shares", "call_group"}
     # The cover of JPMorgan's 10-K for 2023 gives 2,880 million shares, and the stock closed at $188.22.
     assert abs(rows.market_cap["JPM"] / (2880 * 188.22) - 1) < 0.001

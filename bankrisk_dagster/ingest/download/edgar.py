@@ -72,7 +72,8 @@ def fetch_sec(job: Job) -> None:
         return
     remedy = "Fetch again later. After a refusal wait ten minutes, and check that your contact is a name and an email"
     with open_edgar(job) as edgar:
-        with job.attempt(TICKER_LIST, remedy):
+        by_hand = job.save_by_hand(f"{job.settings.sec_url}/files/{TICKER_LIST}", TICKER_LIST)
+        with job.attempt(TICKER_LIST, f"{remedy}. Or: {by_hand}"):
             job.store(edgar.files.get(f"files/{TICKER_LIST}"), job.folder / TICKER_LIST, ticker_list_extent)
         if not (job.folder / TICKER_LIST).exists():
             return
