@@ -43,3 +43,7 @@ CREATE TEMP MACRO caution_about(figure, caution) AS
 -- NIC's codes for a merger, a merger that keeps the charter, and a failure. After a split or a sale the seller lives on.
 CREATE TEMP MACRO is_takeover(transformation_code) AS
     transformation_code IN (1, 9, 50);
+
+-- Yahoo writes an index as ^GSPC, and Bloomberg as SX5E Index.
+CREATE TEMP MACRO is_index(ticker) AS
+    starts_with(ticker, '^') OR ends_with(ticker, ' INDEX');

@@ -13,6 +13,7 @@ from bankrisk_dagster.ingest.formats.origin import Issue
 from bankrisk_dagster.ingest.formats.sheets import Layout
 from bankrisk_dagster.ingest.listing import name_in, part_of
 from bankrisk_dagster.ingest.parse_cache import ParseCache, ParsedFile, gather
+from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.settings.inputs import InputSettings
 
 
@@ -20,11 +21,15 @@ def read_part(part: str, layout: Layout, inputs: InputSettings, run: Run) -> lis
     """The files of one part of the data folder, parsed or from the cache, with their issues logged."""
     data = run.locations.data
     files = {path: digest for path, digest in run.files.items() if part_of(name_in(data, path)) == part}
-    code = code_digest(layout.parse.__module__) + code_digest(ParseCache.__module__)
-    parsed = ParseCache(run.locations.cache / "parsed" / part, layout, inputs, code).read(data, files, run.progress)
+    parsed = parse_cache(part, layout, inputs, run.locations).read(data, files, run.progress, prune=run.sees_all_files)
     with logged(run) as issues:
         issues += [issue for file in parsed for issue in file.issues]
     return parsed
+
+
+def parse_cache(part: str, layout: Layout, inputs: InputSettings, locations: Locations) -> ParseCache:
+    code = code_digest(layout.parse.__module__) + code_digest(ParseCache.__module__)
+    return ParseCache(locations.cache / "parsed" / part, layout, inputs, code)
 
 
 def resolved(

@@ -53,6 +53,8 @@ class Pipeline:
         """The steps that this run has built rather than skipped, in order."""
         self.recorded: set[str] = set()
         """The tables whose materialization Dagster has been told of."""
+        self.only_files: set[Path] | None = None
+        """If set, the rest of the data folder is passed over."""
         self.failure: BaseException | None = None
         self.step_of = {table: step for step in steps for table in step.outputs}
         self.step_named = {step.name: step for step in self.step_of.values()}
@@ -120,6 +122,7 @@ class Pipeline:
 
     def _files(self, step: Step) -> dict[Path, str]:
         paths = list_files(self.locations.data, step.reads) if step.reads else []
+        paths = [path for path in paths if self.only_files is None or path in self.only_files]
         limit = self.settings.inputs.max_file_mb * 1e6
         for path in set(paths) - self._digests.keys():
             # The readers refuse a file over the limit, and should not have to wait for its hash.
@@ -135,7 +138,9 @@ class Pipeline:
                 last_report = time.monotonic()
                 self.progress(f"{step.name}: {message}")
 
-        run = Run(self.locations, self.settings.compute, self.warehouse, files, report, step.name)
+        run = Run(
+            self.locations, self.settings.compute, self.warehouse, files, report, step.name, self.only_files is None
+        )
         results = step.build(run, self.settings)
         with self.warehouse.transaction():
             for table in step.outputs:

@@ -30,6 +30,7 @@ class Run:
     """The SHA-256 of each file in the parts of the data folder that the step `reads`."""
     progress: Callable[[str], None]
     source: str
+    sees_all_files: bool = True
     issues: list[tuple[str, str, str, str]] = field(default_factory=list)
 
     def issue(self, severity: Severity, subject: str, message: str, source: str | None = None) -> None:

@@ -8,6 +8,7 @@ import json
 import zipfile
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,7 @@ class ParsedFile:
     entry: Path
     names: list[str]
     issues: list[Issue]
+    taken_as: list[str]
 
     def table(self, name: str) -> pa.Table:
         with zipfile.ZipFile(self.entry) as archive:
@@ -44,23 +46,29 @@ class ParseCache:
     settings: InputSettings
     code_version: str
 
-    def read(self, data: Path, files: Mapping[Path, str], progress: Callable[[str], None]) -> list[ParsedFile]:
-        """Parse those of `files` (paths and their digests) that are new, and forget the files that are gone."""
+    def read(
+        self, data: Path, files: Mapping[Path, str], progress: Callable[[str], None], prune: bool = True
+    ) -> list[ParsedFile]:
+        """Parse those of `files` (paths and their digests) that are new, and with `prune` forget all other files."""
         self.folder.mkdir(parents=True, exist_ok=True)
-        shared = [self.code_version, self.layout.depends_on, self.settings.model_dump_json()]
         parsed = []
         for count, (path, content) in enumerate(sorted(files.items()), 1):
-            name = name_in(data, path)
-            key = hashlib.sha256(json.dumps([name, content, *shared]).encode()).hexdigest()
-            entry = self.folder / f"{key[:32]}.zip"
-            if not (found := _open_entry(entry)):
-                progress(f"reading {name} ({count} of {len(files)})")
-                origin = Origin(name, self.settings)
-                found = _write_entry(entry, parse_file(path, origin, self.layout), origin.issues)
-            parsed.append(found)
-        for stale in set(self.folder.iterdir()) - {file.entry for file in parsed}:
+            announce = partial(progress, f"reading {name_in(data, path)} ({count} of {len(files)})")
+            parsed.append(self.read_one(data, path, content, announce))
+        for stale in set(self.folder.iterdir()) - {file.entry for file in parsed} if prune else ():
             stale.unlink()
         return parsed
+
+    def read_one(self, data: Path, path: Path, content: str, announce: Callable[[], None] = lambda: None) -> ParsedFile:
+        name = name_in(data, path)
+        key = [name, content, self.code_version, self.layout.depends_on, self.settings.model_dump_json()]
+        entry = self.folder / f"{hashlib.sha256(json.dumps(key).encode()).hexdigest()[:32]}.zip"
+        if found := _open_entry(entry):
+            return found
+        announce()
+        self.folder.mkdir(parents=True, exist_ok=True)
+        origin = Origin(name, self.settings)
+        return _write_entry(entry, parse_file(path, origin, self.layout), origin)
 
 
 def parse_file(path: Path, origin: Origin, layout: Layout) -> dict[str, pa.Table]:
@@ -88,12 +96,12 @@ def _open_entry(entry: Path) -> ParsedFile | None:
             index = json.loads(archive.read(_INDEX))
             if index["entry"] != entry.name or archive.namelist() != [*index["names"], _INDEX] or archive.testzip():
                 return None
-        return ParsedFile(entry, index["names"], [Issue(*issue) for issue in index["issues"]])
+        return ParsedFile(entry, index["names"], [Issue(*issue) for issue in index["issues"]], index["taken_as"])
     except Exception:  # missing, or damaged in any of the ways a zip can be
         return None
 
 
-def _write_entry(entry: Path, tables: Mapping[str, pa.Table], issues: list[Issue]) -> ParsedFile:
+def _write_entry(entry: Path, tables: Mapping[str, pa.Table], origin: Origin) -> ParsedFile:
     unfinished = entry.with_suffix(".part")
     with zipfile.ZipFile(unfinished, "w") as archive:
         for name, table in tables.items():
@@ -101,6 +109,7 @@ def _write_entry(entry: Path, tables: Mapping[str, pa.Table], issues: list[Issue
             with pa.ipc.new_stream(sink, table.schema, options=_COMPRESSED) as writer:
                 writer.write_table(table)
             archive.writestr(name, sink.getvalue().to_pybytes())
-        archive.writestr(_INDEX, json.dumps({"entry": entry.name, "names": list(tables), "issues": issues}))
+        index = {"entry": entry.name, "names": list(tables), "issues": origin.issues, "taken_as": origin.taken_as}
+        archive.writestr(_INDEX, json.dumps(index))
     unfinished.replace(entry)
-    return ParsedFile(entry, list(tables), issues)
+    return ParsedFile(entry, list(tables), origin.issues, origin.taken_as)

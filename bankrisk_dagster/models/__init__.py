@@ -14,7 +14,8 @@
 | `risk_shifting_debt_with_run`, `risk_shifting_debt_without_run` | The debt at which owners turn to riskier assets |
 | `risk_weighted_portfolio` | What a bank holds when only risk weights constrain it |
 
-Data that allow no estimate raise `NotEstimable`. The first call compiles its kernels, which are then kept on disk.
+Data that allow no estimate raise `NotEstimable`, and prices that are repaired or doubtful a `PriceWarning`.
+The first call compiles its kernels, which are then kept on disk.
 """
 
 from importlib import import_module
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     from bankrisk_dagster.models.garch import GarchFit, fit_gjr_garch
     from bankrisk_dagster.models.lrmes import LrmesEstimate, estimate_lrmes
     from bankrisk_dagster.models.merton import MertonEstimate, estimate_merton
-    from bankrisk_dagster.models.options import LrmesOptions, MertonOptions, NotEstimable
+    from bankrisk_dagster.models.options import LrmesOptions, MertonOptions, NotEstimable, PriceWarning
     from bankrisk_dagster.models.portfolio import risk_weighted_portfolio
 else:
     # At run time a name is imported on first use, because Numba takes a second to load and most commands never need it.
@@ -59,6 +60,7 @@ __all__ = [
     "MertonEstimate",
     "MertonOptions",
     "NotEstimable",
+    "PriceWarning",
     "cash_requirement",
     "debt_reduction",
     "estimate_lrmes",

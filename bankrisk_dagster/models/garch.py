@@ -58,6 +58,7 @@ def fit_gjr_garch(returns: ArrayLike) -> GarchFit:
         >>> (252 * fit.next_variance) ** 0.5  # doctest: +SKIP
     """
     values = np.array(returns, dtype=np.float64)
+    values = values[:, 0].copy() if values.shape[1:] == (1,) else values
     if values.ndim != 1 or len(values) < MIN_RETURNS:
         raise NotEstimable(f"needs one series of at least {MIN_RETURNS} returns")
     sample, backcast, scale = garch_sample(values)

@@ -1,7 +1,7 @@
 """Long-run marginal expected shortfall: the share of its equity that a firm loses in a market crisis."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,12 @@ import pandas as pd
 from bankrisk_dagster.models._kernels.compiling import kernel
 from bankrisk_dagster.models._kernels.crisis import CrisisPaths
 from bankrisk_dagster.models._kernels.simulation import match_days, simulate_loss
+from bankrisk_dagster.models.caller_prices import caution_from, checked_history, last_day, require_recent
 from bankrisk_dagster.models.dcc import GjrDccFit, fit_dcc
 from bankrisk_dagster.models.garch import GarchFit, fit_gjr_garch
 from bankrisk_dagster.models.options import LrmesOptions, NotEstimable
-from bankrisk_dagster.models.returns import DateLike, Returns, daily_returns, dated_prices, require_trading
+from bankrisk_dagster.models.price_doubts import misaligned_dates
+from bankrisk_dagster.models.returns import DateLike, Returns, daily_returns, require_trading
 
 _MONTH = 21  # trading days
 
@@ -43,10 +45,15 @@ class LrmesEstimate:
     """The median beta of the last month. A `beta` far from it rests on a few days' returns."""
     recent_stale_share: float | None = None
     """The share of the last year's returns that are zero."""
+    caution: str | None = None
+    """What looks wrong in the prices that the estimate rests on."""
 
 
 def estimate_lrmes(
-    prices: pd.Series, market_prices: pd.Series, date: DateLike | None = None, **options: Any
+    prices: pd.Series | pd.DataFrame,
+    market_prices: pd.Series | pd.DataFrame,
+    date: DateLike | None = None,
+    **options: Any,
 ) -> LrmesEstimate:
     """Estimate LRMES from a GJR-DCC model of daily log returns, with the same numbers as the `lrmes` table.
 
@@ -61,20 +68,26 @@ def estimate_lrmes(
         **options: any field of `LrmesOptions`, such as `market_fall=0.3` or `horizon=63`.
 
     Raises:
-        NotEstimable: the history is too short or the price does not move.
+        NotEstimable: the history is too short, the price does not move, or the last one is long before `date`.
 
     Example:
         >>> estimate_lrmes(prices["JPM"], prices["^GSPC"], "2019-12-31").lrmes_beta  # doctest: +SKIP
         0.433
     """
     chosen = LrmesOptions(**options)
-    days, values = dated_prices(prices, date)
-    calendar, levels = dated_prices(market_prices, pd.Timestamp(days[-1], unit="D") if date is None else date)
-    if np.count_nonzero(calendar > days[-1]) > chosen.max_unchanged_days:
-        raise NotEstimable(f"no price in the last {chosen.max_unchanged_days} trading days")
+    index = checked_history(market_prices, None, is_index=True)
+    days, values, doubts = checked_history(prices, date, index.days)
+    known = index.days <= (days[-1] if date is None else last_day(date))
+    calendar, levels = index.days[known], index.levels[known]
+    if not len(calendar):
+        raise NotEstimable("no prices")
+    require_recent(days, date, chosen.max_unchanged_days)
     day = int(max(days[-1], calendar[-1]))
     market = Market(daily_returns(calendar, levels, chosen.max_unchanged_days), day, chosen)
-    return market.lrmes(daily_returns(days, values, chosen.max_unchanged_days, calendar), int(days[-1]))
+    estimate = market.lrmes(daily_returns(days, values, chosen.max_unchanged_days, calendar), int(days[-1]))
+    doubts += [doubt for doubt in index.doubts if doubt.first_day <= day]
+    doubts += misaligned_dates("the firm", days, values, calendar, levels)
+    return replace(estimate, caution=caution_from(doubts, days, chosen.window))
 
 
 class Market:

@@ -1,15 +1,16 @@
 """Asset value and volatility in Merton's model, by the iteration of Bharath and Shumway (2008)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bankrisk_dagster.models._kernels.compiling import kernel
+from bankrisk_dagster.models.caller_prices import caution_from, checked_history, require_recent
 from bankrisk_dagster.models.options import MertonOptions, NotEstimable
-from bankrisk_dagster.models.returns import DateLike, Returns, daily_returns, dated_prices, require_trading
+from bankrisk_dagster.models.returns import DateLike, Returns, daily_returns, require_trading
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,12 @@ class MertonEstimate:
     thin_trading_corrected: bool
     observations: int
     iterations: int
+    caution: str | None = None
+    """What looks wrong in the prices that the estimate rests on."""
 
 
 def estimate_merton(
-    prices: pd.Series,
+    prices: pd.Series | pd.DataFrame,
     market_cap: float,
     debt: float,
     rate: float | None = None,
@@ -54,7 +57,8 @@ def estimate_merton(
         **options: any field of `MertonOptions`, such as `window=126, min_observations=100`.
 
     Raises:
-        NotEstimable: the history is too short, the price does not move or the iteration does not settle.
+        NotEstimable: the history is too short, the price does not move, the last one is long before `date`, or the
+            iteration does not settle.
 
     Example:
         >>> estimate_merton(prices["JPM"], market_cap=430_000, debt=2_500_000)  # doctest: +SKIP
@@ -64,9 +68,11 @@ def estimate_merton(
         raise ValueError("discount_debt needs a rate")
     if rate is not None and not abs(rate) < 1:
         raise ValueError("rate must be a fraction, such as 0.05 for 5%")
-    days, values = dated_prices(prices, date)
+    days, values, doubts = checked_history(prices, date)
+    require_recent(days, date, chosen.max_unchanged_days)
     history = daily_returns(days, values, chosen.max_unchanged_days)
-    return merton_on(history, int(days[-1]), market_cap, debt, rate or 0.0, chosen)
+    estimate = merton_on(history, int(days[-1]), market_cap, debt, rate or 0.0, chosen)
+    return replace(estimate, caution=caution_from(doubts, days, chosen.window))
 
 
 def merton_on(

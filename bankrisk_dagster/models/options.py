@@ -9,6 +9,10 @@ class NotEstimable(ValueError):
     """The data allow no estimate. The message is the reason, as a table's `status` gives it."""
 
 
+class PriceWarning(UserWarning):
+    """A price history was repaired, or looks wrong."""
+
+
 class _WindowOptions(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True, use_attribute_docstrings=True

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from bankrisk_dagster.models.options import NotEstimable
@@ -74,22 +73,3 @@ def require_trading(returns: Returns, price_day: int, max_unchanged_days: int) -
     """Refuse a firm whose price on `price_day` was left out of `returns` as a halt."""
     if len(returns) and returns.days[-1] < price_day:
         raise NotEstimable(f"price unchanged for over {max_unchanged_days} days")
-
-
-def dated_prices(prices: pd.Series, date: DateLike | None = None) -> tuple[np.ndarray, np.ndarray]:
-    """The days and values of a caller's price series up to `date`, checked and in order."""
-    if pd.api.types.is_numeric_dtype(prices.index):
-        raise ValueError("prices must be indexed by date")
-    known = prices.dropna()
-    days = day_numbers(pd.DatetimeIndex(known.index).tz_localize(None))
-    order = np.argsort(days)
-    if date is not None:
-        order = order[days[order] <= day_numbers(pd.Timestamp(date).date())]
-    days, values = days[order], known.to_numpy(dtype=np.float64)[order]
-    if (np.diff(days) == 0).any():
-        raise ValueError("a date occurs twice")
-    if not (np.isfinite(values) & (values > 0)).all():
-        raise ValueError("prices must be positive and finite; pass prices, not returns")
-    if not len(days):
-        raise NotEstimable("no prices")
-    return days, values

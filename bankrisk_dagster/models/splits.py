@@ -41,6 +41,9 @@ def adjust_share_counts(filings: pd.DataFrame, prices: pd.DataFrame) -> pd.DataF
         factors = _factors_from_cents(prices["price"], filings["shares"])
         for row in np.flatnonzero(~np.isclose(factors, later := np.append(factors[1:], 1.0))):
             notes[row] = f"a later split or stock dividend of {factors[row] / later[row]:.4g} shows in the prices"
+        if ratio := _reverse_split_after(prices["price"], filings["shares"]):
+            factors = factors / ratio
+            notes = [note or f"a later reverse split of 1 for {ratio} is read from the cents" for note in notes]
     shares = filings["shares"].to_numpy(copy=True)
     for filing in range(len(shares)):
         shares[filing], repair = _in_millions(shares[filing], factors[filing] * price[filing], equity[filing])
@@ -78,8 +81,8 @@ def _in_millions(shares: float, traded_price: float, equity: float) -> tuple[flo
 def _factors_from_cents(price: pd.Series, shares: pd.Series) -> np.ndarray:
     """Stocks trade in whole cents, so only the right factor turns adjusted closes back into whole cents.
 
-    This finds stock dividends too small to see in share counts, and splits after the last filing. Reverse splits,
-    and vendors that round their adjusted closes, leave no such trace.
+    This finds stock dividends too small to see in share counts, and forward splits after the last filing. Vendors
+    that round their adjusted closes leave no such trace.
     """
     days, counted = shares.index, shares[shares > 0]
     checkpoints = days.unique().union(pd.date_range(days[0], price.index[-1], freq="QE")).union(price.index[-1:])
@@ -96,6 +99,26 @@ def _factors_from_cents(price: pd.Series, shares: pd.Series) -> np.ndarray:
         factor *= fits[0] if fits else 1
         factors[day] = factor
     return np.array([factors[day] for day in days])
+
+
+def _reverse_split_after(price: pd.Series, shares: pd.Series) -> int | None:
+    """A 1-for-5 split after the last filing leaves every earlier close a multiple of five cents."""
+    counted = shares[shares > 0]
+    if counted.empty:
+        return None
+    before = price.loc[: counted.index[-1]].iloc[-750:]
+    # In the SEC's tick size pilot, small stocks had to be quoted in steps of five cents.
+    closes = pd.unique(before[(before.index < "2016-10-01") | (before.index > "2018-09-30")].to_numpy())
+    if len(closes) < 40:
+        return None
+    cents = closes * 100
+    fits = [
+        round(ratio)
+        for ratio in _FORWARD_SPLITS
+        if ratio % 1 == 0 and np.mean(np.abs(cents / ratio - (cents / ratio).round()) < _CENT_TOLERANCE) >= 0.95
+    ]
+    already_counted = len(counted) > 1 and counted.iloc[-1] < 0.6 * counted.iloc[-2]
+    return max(fits) if fits and not already_counted else None
 
 
 def _ratios_that_fit(newest_first: np.ndarray) -> list[float]:

@@ -6,7 +6,18 @@ from pydantic import Field, field_validator
 from bankrisk_dagster.settings.base import Section
 
 SP500 = "^GSPC"
-SP500_SPELLINGS = {"gspc", "spx", "sp500", "sandp500", "sp500index", "inx", "5egspc"}
+SP500_SPELLINGS = {
+    "gspc",
+    "spx",
+    "sp500",
+    "sandp500",
+    "sp500index",
+    "spxindex",
+    "sp500composite",
+    "spcomp",
+    "inx",
+    "5egspc",
+}
 
 
 class InputSettings(Section):
@@ -26,6 +37,24 @@ class InputSettings(Section):
     """The unit of rates and ratios, by file, where its header and cells give none."""
     close_means: dict[str, Literal["split_adjusted", "total_return", "traded"]] = Field(default={})
     """What the close in a price file is, by file. It replaces what the vendor's layout implies."""
+    columns: dict[str, dict[str, str]] = Field(default={})
+    """Your headers and ours, by file: `{"prices/*" = {Fecha = "date", Cierre = "close"}}`. `""` leaves a column out."""
+    holds: dict[
+        str,
+        Literal[
+            "prices",
+            "adjusted_prices",
+            "returns",
+            "log_returns",
+            "market_cap",
+            "total_assets",
+            "total_liabilities",
+            "equity",
+            "separate_accounts",
+        ],
+    ] = Field(default={})
+    """What a table with a column for each ticker holds, by file or by `file.xlsx!sheet`, where its name does not say.
+    `returns` and `log_returns` also apply to a column that is headed as a price."""
     code_page: str = "cp1252"
     """The encoding of text files that are neither UTF-8 nor UTF-16."""
     max_file_mb: int = Field(default=1000, ge=1)

@@ -58,6 +58,7 @@ filings AS (
             WHEN lines.aoci_opt_out = 1 OR year(filers.report_date) < 2015 THEN 0
         END AS afs_gain_in_tier1,
         CASE
+            WHEN filers.report_date < (SELECT min(valid_from) FROM item_map) THEN 'dated before the item map starts'
             WHEN lines.total_assets IS NULL OR lines.total_assets <= 0 THEN 'no total assets'
             WHEN abs(lines.total_assets - lines.total_liabilities - lines.equity - coalesce(lines.minority_interest, 0))
                 > greatest($filings__balance_tolerance * lines.total_assets, 0.01)

@@ -1,7 +1,7 @@
 WITH firm_prices AS (
     SELECT ticker, date
     FROM prices
-    WHERE NOT starts_with(ticker, '^') AND ticker <> upper($market__index)
+    WHERE NOT is_index(ticker) AND ticker <> upper($market__index)
         AND ticker NOT IN (SELECT market_index FROM firms WHERE market_index IS NOT NULL)
         AND date <= coalesce($market__end::DATE, date)
 ),

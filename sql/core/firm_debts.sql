@@ -10,11 +10,14 @@ WITH known_filings AS (
 ),
 known_plain AS (
     SELECT
-        ticker, report_date, coalesce(equity, total_assets - total_liabilities) AS equity,
-        coalesce(total_liabilities, total_assets - equity)
-            - $filings__separate_accounts_excluded * coalesce(separate_accounts, 0) AS debt,
+        sheet.ticker, report_date, coalesce(unit.scale, 1) * coalesce(equity, total_assets - total_liabilities) AS equity,
+        coalesce(unit.scale, 1) * (
+            coalesce(total_liabilities, total_assets - equity) - $filings__separate_accounts_excluded * coalesce(separate_accounts, 0)
+        ) AS debt,
         report_date + $filings__known_after_days::INT AS known_on
-    FROM given_balance_sheets
+    FROM given_balance_sheets AS sheet
+    LEFT JOIN given_units AS unit
+        ON unit.ticker = sheet.ticker AND unit.source_file = sheet.source_file AND unit.figure = 'balance_sheet'
     WHERE coalesce(total_liabilities, total_assets - equity) > 0
 ),
 -- An amendment of an older quarter does not take the place of a newer quarter.

@@ -23,7 +23,7 @@ plain AS (
     SELECT DISTINCT ticker FROM given_balance_sheets
 ),
 given AS (
-    SELECT ticker, min(date) AS first_date FROM given_market_caps GROUP BY ticker
+    SELECT ticker, min(date) AS first_date FROM dated_market_caps GROUP BY ticker
 )
 SELECT
     firm.ticker,
@@ -54,7 +54,7 @@ SELECT
     END AS why_no_debt,
     CASE
         WHEN shares.is_current OR (prices.price IS NULL AND given.ticker IS NULL)
-            THEN 'its closes are adjusted for dividends, so they are not the price of a share. Add a price file with unadjusted closes, or a file to market_caps/'
+            THEN 'its file has only returns or closes adjusted for dividends, not the price of a share. Add a price file with unadjusted closes, or a file to market_caps/'
         WHEN shares.shares_date IS NOT NULL THEN format('its last share count is of {}. ', shares.shares_date)
             || if(sec.cik IS NULL, 'Get later ones from the SEC: bankrisk fetch --only sec --sec-contact "NAME EMAIL"', 'Get later ones with bankrisk fetch, or add a file to market_caps/')
         WHEN given.ticker IS NOT NULL THEN 'market_caps/ has no figure for that day or the days just before. Add one'

@@ -17,8 +17,7 @@ debts AS (
 given_caps AS (
     SELECT firm.ticker, firm.date, given.market_cap
     FROM firm_dates AS firm
-    ASOF JOIN (SELECT ticker, date, market_cap FROM given_market_caps WHERE market_cap > 0) AS given
-        ON given.ticker = firm.ticker AND given.date <= firm.date
+    ASOF JOIN dated_market_caps AS given ON given.ticker = firm.ticker AND given.date <= firm.date
     WHERE given.date >= firm.fresh_from
 ),
 filed_caps AS (

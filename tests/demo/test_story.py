@@ -118,10 +118,18 @@ def test_all_zones_occur_in_the_crisis_and_in_the_latest_quarter(demo):
 
 
 def test_srisk_has_both_signs_on_the_last_day(project, tmp_path):
-    for pattern in ("firms.csv", "prices/*", "market_caps/*", "balance_sheets/*", "y9c/*2023*", "call/*2023*"):
+    for pattern in (
+        "firms.csv",
+        "prices/*",
+        "market_caps/*",
+        "balance_sheets/*",
+        "y9c/*2023*",
+        "call/*2023*",
+        "sec/**/*.*",
+    ):
         for path in DEMO_DIR.glob(pattern):
             copy = tmp_path / path.relative_to(DEMO_DIR)
-            copy.parent.mkdir(exist_ok=True)
+            copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(path, copy)
     srisk = project(tmp_path, market={"start": "2024-03-01"}).table("srisk").set_index("ticker")
     assert min((srisk["srisk"] > 0).sum(), (srisk["srisk"] < 0).sum()) >= 4

@@ -6,8 +6,9 @@ from textwrap import dedent
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.ingest.datasets import fdic, firms, prices, rates, structure
+from bankrisk_dagster.ingest.datasets import fdic, firms, rates, structure
 from bankrisk_dagster.ingest.datasets.filings import filings_layout
+from bankrisk_dagster.ingest.datasets.market import layouts
 from bankrisk_dagster.ingest.formats.origin import Origin
 from bankrisk_dagster.ingest.listing import part_of
 from bankrisk_dagster.ingest.parse_cache import parse_file
@@ -18,11 +19,11 @@ LAYOUTS = {
     "call": filings_layout("call"),
     "structure": structure.STRUCTURE,
     "fdic": fdic.FDIC,
-    "prices": prices.PRICES,
+    "prices": layouts.PRICES,
     "rates": rates.RATES,
     "firms": firms.FIRMS,
-    "market_caps": firms.MARKET_CAPS,
-    "balance_sheets": firms.BALANCE_SHEETS,
+    "market_caps": layouts.MARKET_CAPS,
+    "balance_sheets": layouts.BALANCE_SHEETS,
 }
 
 

@@ -213,8 +213,8 @@ def test_the_real_report_is_small_and_does_not_hide_changes_of_coverage(visit, r
     expect(page.locator("#coverage li", has_text="2020-01-31")).to_contain_text("FNMA")
     assert max(joined_days(traces(page, "#system-liquidity")["Banking groups (Call Reports summed)"])) <= 92
 
-    page = visit(real_published, "bank/JPM")
-    expect(page.locator("#bank-summary tr", has_text="Inflation")).to_contain_text("2020 Q3older")
+    page = visit(real_published, "bank/SIVB")
+    expect(page.locator("#bank-summary tr", has_text="Inflation")).to_contain_text("2022 Q4older")
     expect(visit(real_published, "bank/SIVB").locator("#bank-findings")).to_contain_text("101% of Tier 1")
     expect(visit(real_published, "bank/IBOC").locator("#bank-cautions")).to_contain_text("treasury shares")
     row = visit(real_published, "ranking").locator("#ranking-table tr", has_text="IBOC")

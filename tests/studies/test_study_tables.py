@@ -23,7 +23,7 @@ def test_a_window_uses_only_what_is_dated_before_it(alone):
     returns = np.where(DAYS < "2020-01-01", 1.5 * MARKET, -0.01)
     project = alone(
         "return_samples window_returns study_windows",
-        firms="ticker, rssd_id\nAAA, 1\nAAB, 1\nGONE, 2\nSTALE, 3",
+        listed_firms="ticker, rssd_id\nAAA, 1\nAAB, 1\nGONE, 2\nSTALE, 3",
         prices=prices(AAA=returns, AAB=returns, GONE=returns[DAYS < "2020-02-15"], STALE=returns),
         balance_sheets="""
             basis, rssd_id, report_date, total_assets, net_income_ytd, status
@@ -106,7 +106,7 @@ def test_a_relationship_without_later_loans_counts_as_zero(alone):
     project = alone(
         "lending_relationships",
         new_loans=loans,
-        firms="ticker, rssd_id\nAAA, 1",
+        listed_firms="ticker, rssd_id\nAAA, 1",
         credit_line_drawdowns="""
             basis, rssd_id, report_date, gross_drawdown
             y9c, 1, 2020-03-31, 0.02
@@ -141,7 +141,7 @@ def test_shortfalls_and_outcomes_follow_the_papers_equations(alone):
             E, baseline, AAA, AAA, 2018-12-31, 2019-07-15, 30, 99, 99, 350, 400, 1000, 1000, 2
             F, mild, AAA, AAA, 2018-12-31, , 30, 99, 99, 350, 400, 1000, 1000, 2
             F, harsh, AAA, AAA, 2018-12-31, , 30, 99, 99, 350, 400, 1000, 1000, 2""",
-        firms="ticker, rssd_id, k\nAAA, 1, 0.055",
+        listed_firms="ticker, rssd_id, k\nAAA, 1, 0.055",
         prices=prices(AAA=returns),
         srisk="""
             ticker, date, market_cap, lrmes

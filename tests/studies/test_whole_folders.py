@@ -58,7 +58,8 @@ def test_svb_stood_out_at_the_end_of_2022(real):
     assert (worst.ticker, worst.unrealized_gain_to_tier1) == ("SIVB", pytest.approx(-1.01, abs=0.005))
     assert (worst.unrealized_gain_to_tier1_percentile, worst.distressed_zone) == (1, "green")
     assert "unrealized securities losses are 101% of Tier 1 capital" in worst["flags"]
-    assert list(real.query("FROM scorecard_outcomes WHERE episode = 'march_2023' AND failed").ticker) == ["SIVB"]
+    failed = real.query("FROM scorecard_outcomes WHERE episode = 'march_2023' AND failed")
+    assert {*failed.ticker.dropna()} == {"SIVB", "SBNY", "FRC"}
     assert set(real.table("scorecard_test").episode) == {"march_2020", "march_2023"}
 
 

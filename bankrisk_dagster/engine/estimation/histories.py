@@ -25,7 +25,7 @@ class Histories:
     """Series of returns, numbered as they are asked for."""
 
     def __init__(self, prices: duckdb.DuckDBPyRelation, tickers: Iterable[str], max_unchanged_days: int) -> None:
-        self._prices = _by_ticker(prices, set(tickers))
+        self._prices = prices_by_ticker(prices, set(tickers))
         self._max_unchanged_days = max_unchanged_days
         self._numbers: dict[tuple[str, str, bool], int] = {}
         self._hash_sums: dict[int, np.ndarray] = {}
@@ -61,7 +61,7 @@ def _hash_sums(returns: Returns) -> np.ndarray:
     return np.concatenate([np.zeros(1, np.uint64), hashes.cumsum()])
 
 
-def _by_ticker(prices: duckdb.DuckDBPyRelation, tickers: set[str]) -> dict[str, Prices]:
+def prices_by_ticker(prices: duckdb.DuckDBPyRelation, tickers: set[str]) -> dict[str, Prices]:
     if not tickers:
         return {}
     wanted = prices.filter(duckdb.ColumnExpression("ticker").isin(*map(duckdb.ConstantExpression, tickers)))

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from pathlib import PurePosixPath
 
 import pandas as pd
 
@@ -21,13 +22,33 @@ _NAME_EXTRAS = re.compile(
     re.IGNORECASE,
 )
 _NOT_TICKERS = {"data", "price", "prices", "history", "historicaldata", "download", "export", "table", "sheet", "book"}
-_NOT_TICKERS |= {"marketcap", "marketcaps", "balancesheet", "balancesheets"}
+_NOT_TICKERS |= {"marketcap", "marketcaps", "balancesheet", "balancesheets", "datas", "closes", "caps", "returns"}
+_NOT_TICKERS |= {"fundamentals", "liabilities", "assets", "equity", "fundq", "funda", "secd", "secm", "banks", "stocks"}
+# Bloomberg's and Refinitiv's endings for a US listing.
+_US_LISTING = re.compile(r"( U[SNWQ] EQUITY|\.(N|O|OQ|K))$")
 
 
 def canonical(ticker: str) -> str:
     if label(ticker) in SP500_SPELLINGS:
         return SP500
     return unicodedata.normalize("NFKC", ticker).upper().removesuffix(".US").removesuffix(".")
+
+
+def is_index(ticker: str) -> bool:
+    return ticker.startswith("^") or ticker.endswith(" INDEX")
+
+
+def without_us_ending(ticker: str) -> str:
+    return _US_LISTING.sub("", ticker)
+
+
+def ticker_in_header(cell: str) -> str | None:
+    """The ticker that heads a column, as in `JPM`, `jpm`, `JPM US Equity` or `JPM ($bn)`. None for another word."""
+    text = re.sub(r"\s*[(\[].*", "", cell).strip()
+    ticker = without_us_ending(canonical(text))
+    is_vendors = ticker.endswith((" EQUITY", " INDEX")) or ticker != canonical(text) or ticker == SP500
+    is_plain = " " not in text and (text.isupper() or text.isdigit() or (text.islower() and len(text) <= 5))
+    return ticker if (is_vendors or is_plain) and _TICKER_IN_COLUMN.fullmatch(ticker) else None
 
 
 def tickers_in(rows: Rows, name: str, required: bool = True) -> pd.Series:
@@ -53,10 +74,14 @@ def tickers_of(rows: Rows, date: str) -> pd.Series:
 
 
 def ticker_in_name(origin: Origin) -> str:
-    for stem in origin.stems:
+    """From the name of the worksheet, of the file or, as in `prices/JPM/prices.csv`, of its folder."""
+    folders = [*PurePosixPath(origin.path).parts[1:-1][-1:], *PurePosixPath("/".join(origin.members)).parts[-2:-1]]
+    for stem in [*origin.stems, *(name for name in folders if name.isupper())]:
         while (shorter := _NAME_EXTRAS.sub("", stem)) != stem:
             stem = shorter
         ticker = canonical(stem)
+        if ticker.endswith((" EQUITY", " INDEX")):
+            return without_us_ending(ticker)
         if _TICKER.fullmatch(ticker) and label(ticker).rstrip("0123456789") not in _NOT_TICKERS:
             return ticker
     raise origin.error("has no ticker column, and its name is not a ticker; name it as in JPM.csv")

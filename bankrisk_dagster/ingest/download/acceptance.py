@@ -13,7 +13,7 @@ from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.ingest.datasets.fdic import FDIC
 from bankrisk_dagster.ingest.datasets.filings import filings_layout
 from bankrisk_dagster.ingest.datasets.firms import FIRMS
-from bankrisk_dagster.ingest.datasets.prices import PRICES
+from bankrisk_dagster.ingest.datasets.market.layouts import PRICES
 from bankrisk_dagster.ingest.datasets.rates import RATES
 from bankrisk_dagster.ingest.datasets.sec import SEC
 from bankrisk_dagster.ingest.datasets.structure import STRUCTURE

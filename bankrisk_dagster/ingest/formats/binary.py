@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -113,8 +113,10 @@ def _sas_transport(data: bytes, origin: Origin) -> _ColumnFile:
     return list(file.columns), read
 
 
-def workbook_grids(data: bytes, origin: Origin, is_header: HeaderTest) -> Iterator[Grid]:
-    """The table on each worksheet that has a header. Other worksheets with content are reported."""
+def workbook_grids(
+    data: bytes, origin: Origin, header_tests: Sequence[HeaderTest]
+) -> Iterator[Grid | tuple[Origin, list[list[str]]]]:
+    """For each worksheet with content: its table or, if no test finds a header in it, its first rows."""
     import openpyxl
 
     with damage_refused(origin, "Excel"), warnings.catch_warnings(action="ignore"):
@@ -125,11 +127,12 @@ def workbook_grids(data: bytes, origin: Origin, is_header: HeaderTest) -> Iterat
             worksheet.reset_dimensions()
             top = [[_cell_text(cell) for cell in row] for row in islice(worksheet.rows, HEADER_SEARCH_ROWS)]
         check_width(max(map(len, top), default=0), place)
-        at = next((at for at, row in enumerate(top) if is_header(row)), None)
+        at = next((at for is_header in header_tests for at, row in enumerate(top) if is_header(row)), None)
         if at is not None:
-            yield Grid(place, top[at], _worksheet_loader(worksheet, at + 1, place), at + 1, top[:at])
+            loader = _worksheet_loader(worksheet, at + 1, place)
+            yield Grid(place, top[at], loader, at + 1, top[:at], worksheet=worksheet.title)
         elif any(map(any, top)):
-            place.note("warning", "not read: the worksheet has no header that this folder's tables have")
+            yield place, top
 
 
 def _worksheet_loader(worksheet: Any, header_line: int, origin: Origin) -> Callable[[list[int]], Cells]:

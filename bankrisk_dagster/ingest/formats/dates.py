@@ -1,7 +1,9 @@
 """Dates as spreadsheets and vendors spell them."""
 
 import re
+from calendar import monthrange
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 OPEN_END_YEAR = 9999
@@ -22,6 +24,11 @@ _QUARTER = [
     re.compile(r"(?P<year>\d{4})[-: ]?q(?P<quarter>[1-4])"),
     re.compile(r"q(?P<quarter>[1-4])[-/ ]?(?P<year>\d{4})"),
 ]
+_MONTH = [
+    re.compile(r"(?P<year>\d{4})[-/m](?P<month>\d\d?)"),
+    re.compile(r"(?P<month>[a-z]{3,9}|\d\d?)[-/ ](?P<year>\d{4})"),
+    re.compile(r"(?P<year>(19|20)\d\d)(?P<month>\d\d)"),
+]
 # From 1982 to 2064, where no day count of SAS or Stata can be meant.
 _EXCEL_DAY = re.compile(r"([345]\d{4})(\.\d+)?")
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -34,8 +41,9 @@ class Readings(NamedTuple):
     day_first: date | None
 
 
+@lru_cache(maxsize=30_000)
 def readings(cell: str) -> Readings:
-    """A time of day is dropped, so the date is the one written, whatever its zone. A quarter means its last day."""
+    """The date is the one written, whatever its time and zone. A quarter or a month means its last day."""
     text = _WEEKDAY.sub("", _CLOCK.sub("", " ".join(cell.lower().split()))).removeprefix("'")
     if match := _YEAR_LAST.fullmatch(text):
         first, _, second, year = match.groups()
@@ -54,6 +62,12 @@ def _unambiguous(text: str) -> date | None:
         if match := pattern.fullmatch(text):
             month = 3 * int(match["quarter"])
             return _date(match["year"], month, 31 if month in (3, 12) else 30)
+    for pattern in _MONTH:
+        if match := pattern.fullmatch(text):
+            first = _date(
+                match["year"], int(match["month"]) if match["month"].isdigit() else _MONTHS.get(match["month"], 0), 1
+            )
+            return first and first.replace(day=monthrange(first.year, first.month)[1])
     if match := _EXCEL_DAY.fullmatch(text):
         return _EXCEL_EPOCH + timedelta(days=int(match[1]))
     return None

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -27,6 +28,7 @@ from bankrisk_dagster.ingest.formats.origin import Origin, shown
 _DELIMITERS = ",;\t^|"
 # The regulators' tab and caret files do not quote, and their text cells hold stray quotes and line breaks.
 _UNQUOTED = "\t^"
+_SPACED_HEADER = re.compile(r'("[^"]+" )+"[^"]+"')  # as R writes it
 _MAX_HEADER_BYTES = 4_000_000
 _MAX_FOOTNOTES = 10
 
@@ -38,7 +40,7 @@ def text_grid(data: bytes, origin: Origin, is_header: HeaderTest) -> Grid | list
     lines: list[str] = []
     for number, raw in enumerate(islice(iter(lambda: stream.readline(_MAX_HEADER_BYTES), b""), HEADER_SEARCH_ROWS), 1):
         line = raw.decode(errors="replace").rstrip("\r\n")
-        for delimiter in sorted((mark for mark in _DELIMITERS if mark in line), key=line.count, reverse=True) or [","]:
+        for delimiter in _likely_delimiters(line):
             check_width(line.count(delimiter) + 1, origin, number)
             header = [cell.strip() for cell in _split(line, delimiter)]
             if is_header(header):
@@ -46,9 +48,23 @@ def text_grid(data: bytes, origin: Origin, is_header: HeaderTest) -> Grid | list
                     origin, _without_footnotes(data[stream.tell() :], delimiter, origin), delimiter, header, number
                 )
                 above = [_split(title, delimiter) for title in lines]
-                return Grid(origin, header, body.load, number, above, delimiter in ",^", guessed_code_page)
+                return Grid(origin, header, body.load, number, above, delimiter in ",^ ", guessed_code_page)
         lines.append(line)
     return lines
+
+
+def _likely_delimiters(line: str) -> list[str]:
+    if _SPACED_HEADER.fullmatch(line):
+        return [" "]
+    # A caret that follows another delimiter starts the name of an index.
+    counts = {
+        mark: line.count(mark) - (len(re.findall(r"[,;\t]\"?\^", line)) if mark == "^" else 0) for mark in _DELIMITERS
+    }
+    return sorted((mark for mark in counts if counts[mark]), key=counts.__getitem__, reverse=True) or [","]
+
+
+def cells_of(line: str) -> list[str]:
+    return [cell.strip() for cell in _split(line, _likely_delimiters(line)[0])]
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -27,6 +27,7 @@ class Grid:
     point_is_decimal: bool = True
     """False where the format is also used by locales that write a thousand as 1.000."""
     guessed_code_page: bool = False
+    worksheet: str = ""
 
 
 def check_width(columns: int, origin: Origin, line: int | None = None) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.settings.inputs import InputSettings
@@ -33,6 +33,8 @@ class Origin:
     members: tuple[str, ...] = ()
     """The path inside the file: a member of an archive, then perhaps a worksheet."""
     issues: list[Issue] = field(default_factory=list)
+    taken_as: list[str] = field(default_factory=list)
+    """The layouts and units that the file was read in, for `bankrisk check`."""
 
     @property
     def source(self) -> str:
@@ -58,9 +60,13 @@ class Origin:
         if issue not in self.issues:
             self.issues.append(issue)
 
-    def choice(self, setting: str) -> str | None:
-        """What a by-file setting, such as `date_order`, says for this file."""
-        choices: dict[str, str] = getattr(self.settings, setting)
+    def take_as(self, reading: str) -> None:
+        if reading not in self.taken_as:
+            self.taken_as.append(reading)
+
+    def choice(self, setting: str) -> Any:
+        """What a by-file setting, such as `date_order`, says for this file; None if nothing."""
+        choices: dict[str, Any] = getattr(self.settings, setting)
         names = (self.path.lower(), self.source.lower())
         keys = [key for key in choices if any(key.lower() == name or fnmatchcase(name, key.lower()) for name in names)]
         return choices[max(keys, key=lambda key: (len(key), key))] if keys else None

@@ -61,6 +61,13 @@ class Rows:
         headers = {names.get(name, name): header for name, header in self.headers.items()}
         return replace(self, table=self.table.rename_columns(list(headers)), headers=headers)
 
+    def view(self, columns: Mapping[str, str], headers: Mapping[str, str]) -> Self:
+        """Some columns under other names. The rest stay at hand, to settle a decimal mark."""
+        table = self.table
+        for name, loaded_as in columns.items():
+            table = table.append_column(name, self.table[loaded_as])
+        return replace(self, table=table, headers=headers)
+
     def refuse(self, bad: np.ndarray | pd.Series, name: str, cause: str) -> None:
         """Stop at the first row that `bad` marks, quoting its cell in column `name` before `cause`."""
         if (bad := np.asarray(bad, dtype=bool)).any():
@@ -158,13 +165,20 @@ class Rows:
             advice += self.origin.advice("amount_unit", "thousands", "ones", "millions")
             if in_header[name] == "currency":
                 self.refuse(values.notna() & ~too_large.any(), name, f"has a currency but no unit; {advice}")
+                self.origin.take_as("money in ones")
                 return values / 1e6
             if others := (_MILLIONS_IN.keys() - {"millions"}) & {*in_header.values()}:
                 self.refuse(values.notna(), name, f"has no unit, while another column is in {min(others)}; {advice}")
             self.refuse(too_large, name, f"is too large to be in millions; {advice}")
             self.origin.note("info", "states no unit of money, so it was read in millions (inputs.amount_unit)")
+        self.origin.take_as(f"money in {unit}" if unit else "money taken to be in millions")
         scale = _MILLIONS_IN[unit or "millions"]
         return values * scale if scale >= 1 else values / round(1 / scale)
+
+    def states_unit(self, name: str) -> bool:
+        """Whether the unit of a column of money is known, rather than taken to be millions."""
+        in_header = name_and_unit(self.headers[name])[1]
+        return bool(in_header or self._stated_unit(name, _MILLIONS_IN) or self.origin.choice("amount_unit"))
 
     def fractions(self, name: str, usual: str | None = None, largest: float = 1.0) -> pd.Series:
         """Rates or ratios as fractions, from the unit in the cells, the header, the title or the settings.
@@ -187,6 +201,8 @@ class Rows:
             self.refuse(
                 filled, name, f"could be a percentage or a fraction; add (%) or (fraction) to the header, or {advice}"
             )
+        if unit and filled.any():
+            self.origin.take_as(f"rates as {unit.replace('_', ' ')}")
         return pd.Series(values / _PARTS_OF_ONE[unit or "fraction"], self.lines)
 
     def stated_rate_unit(self, name: str) -> str | None:
@@ -231,6 +247,7 @@ class Rows:
             fewer = min(not_month_first, not_day_first, key=np.sum)
             self.refuse(fewer, name, "has day and month in the other order than the rest of the column")
         if not_month_first.any() or not_day_first.any():
+            self.origin.take_as(f"dates with the {'day' if not_month_first.any() else 'month'} first")
             return day_first if not_month_first.any() else month_first
         order = self.origin.choice("date_order") or usual
         if order is None:

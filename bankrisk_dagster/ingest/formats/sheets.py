@@ -1,8 +1,8 @@
 """One way into every table, whatever file it came in: find its header, then load the columns wanted."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from bankrisk_dagster.ingest.formats.binary import column_file_grid, workbook_grids
-from bankrisk_dagster.ingest.formats.delimited import text_grid
-from bankrisk_dagster.ingest.formats.grid import Grid
+from bankrisk_dagster.ingest.formats.delimited import cells_of, text_grid
+from bankrisk_dagster.ingest.formats.grid import Grid, HeaderTest
+from bankrisk_dagster.ingest.formats.header_names import in_our_names, likeliest_header, listed, mapping_advice
 from bankrisk_dagster.ingest.formats.json_text import decoded_json, is_json
 from bankrisk_dagster.ingest.formats.labels import label, name_and_unit
 from bankrisk_dagster.ingest.formats.origin import Origin, shown
@@ -62,7 +63,9 @@ class Sheet:
     def require(self, *columns: str) -> None:
         for spellings in columns:
             if not self.header.has(spellings):
-                raise self.error(f"has no column {' or '.join(spellings.split())}")
+                advice = mapping_advice(self.origin, spellings.split()[:1], [])
+                cause = f"has no column {' or '.join(spellings.split())}, but {listed(self.grid.header)}"
+                raise self.error(cause + advice)
 
     def rows(self, columns: Mapping[str, str | int], report_others: bool = False) -> Rows:
         """Load `columns`, each given by its spellings or position, leaving out blank rows and repeats of the header.
@@ -111,6 +114,10 @@ class Layout:
     """Whatever else the result depends on, besides the file, the code and the input settings."""
     parse_json: Callable[[Any, Origin], Tables] | None = None
     """For a part that also takes JSON files: tidy frames from a decoded one."""
+    needs: Mapping[str, str] = field(default_factory=dict)
+    """The spellings of each column that the usual table must have, by which a refusal names the one it lacks."""
+    is_fallback_header: Callable[[Header], bool] | None = None
+    """A looser test, for a file in which no row passes `is_header`."""
 
 
 def read_tables(path: Path, origin: Origin, layout: Layout) -> Iterator[tuple[Origin, Tables]]:
@@ -119,36 +126,61 @@ def read_tables(path: Path, origin: Origin, layout: Layout) -> Iterator[tuple[Or
         if layout.parse_json and is_json(data, member):
             yield member, layout.parse_json(decoded_json(data, member), member)
         else:
-            for sheet in map(Sheet, _grids(data, member, layout)):
+            for grid in _grids(data, member, layout):
+                sheet = Sheet(replace(grid, header=in_our_names(grid.header, member)))
                 yield sheet.origin, layout.parse(sheet)
 
 
 def _grids(data: bytes, origin: Origin, layout: Layout) -> list[Grid]:
-    def is_header(cells: Sequence[str]) -> bool:
-        return layout.is_header(Header(cells))
-
     if not data or data.isspace():
         raise origin.error("the file is empty")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise origin.error("is an old or password-protected Excel file; save it as a plain .xlsx or CSV")
+    tests = [partial(_passes, test, origin) for test in (layout.is_header, layout.is_fallback_header) if test]
     if data.startswith(b"PK\x03\x04"):
-        if grids := list(workbook_grids(data, origin, is_header)):
-            return grids
-        raise origin.error(f"no worksheet has a header that fits; expected {layout.expected}")
+        return _worksheets(data, origin, layout, tests)
     if grid := column_file_grid(data, origin):
-        if is_header(grid.header):
+        if any(is_header(grid.header) for is_header in tests):
             return [grid]
-        raise origin.error(f"expected {layout.expected}; its columns are {shown(', '.join(grid.header))}")
-    found = text_grid(data, origin, is_header)
-    if isinstance(found, Grid):
-        return [found]
-    number, first = next(((number, line.strip()) for number, line in enumerate(found, 1) if line.strip()), (1, ""))
+        raise origin.error(_no_header([grid.header], origin, layout)[0])
+    for is_header in tests:
+        if isinstance(found := text_grid(data, origin, is_header), Grid):
+            return [found]
+        lines = found
+    number, first = next(((number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()), (1, ""))
     if first.lower().startswith(("<!doctype", "<html", "<?xml", "<head")):
         raise origin.error("is a web page, not data; download it again", number)
-    if origin.file_name.lower().endswith(".txt") and _is_prose(found):
+    if origin.file_name.lower().endswith(".txt") and _is_prose(lines):
         origin.note("warning", "not read: it is text with no table in it")
         return []
-    raise origin.error(f"no header found; expected {layout.expected}, but the file starts {shown(first)}", number)
+    raise origin.error(*_no_header([cells_of(line) for line in lines], origin, layout))
+
+
+def _passes(test: Callable[[Header], bool], origin: Origin, cells: Sequence[str]) -> bool:
+    return test(Header(in_our_names(cells, origin)))
+
+
+def _worksheets(data: bytes, origin: Origin, layout: Layout, tests: Sequence[HeaderTest]) -> list[Grid]:
+    found = list(workbook_grids(data, origin, tests))
+    grids, others = [one for one in found if isinstance(one, Grid)], [one for one in found if not isinstance(one, Grid)]
+    if not grids:
+        cause, _ = _no_header(max((top for _, top in others), key=len, default=[]), origin, layout)
+        raise origin.error(cause.replace("no header found", "no worksheet has a header that fits"))
+    for place, top in others:
+        seen = listed(top[likeliest_header(top)])
+        place.note("warning", f"not read: the worksheet has no header that this folder's tables have, but {seen}")
+    return grids
+
+
+def _no_header(rows: Sequence[Sequence[str]], origin: Origin, layout: Layout) -> tuple[str, int]:
+    """Why a table is refused, and the line that was likely meant as its header."""
+    at = likeliest_header(rows)
+    cells = rows[at] if rows else []
+    header = Header(in_our_names(cells, origin))
+    lacking = [name for name, spellings in layout.needs.items() if not header.has(spellings)]
+    unknown = [cell for cell in cells if not any(map(Header([cell]).has, layout.needs.values()))]
+    cause = f"no header found; expected {layout.expected}, but it has {listed(cells)}"
+    return cause + mapping_advice(origin, lacking, unknown), at + 1
 
 
 def _is_prose(lines: Sequence[str]) -> bool:

@@ -9,10 +9,8 @@ from bankrisk_dagster.engine.steps import Run, step
 from bankrisk_dagster.ingest.datasets.fdic import FDIC
 from bankrisk_dagster.ingest.datasets.filing_quarters import SCHEMAS, merged_quarters
 from bankrisk_dagster.ingest.datasets.filings import filings_layout
-from bankrisk_dagster.ingest.datasets.firms import BALANCE_SHEETS, FIRMS, MARKET_CAPS, best_firm_rows
+from bankrisk_dagster.ingest.datasets.firms import FIRMS, best_firm_rows
 from bankrisk_dagster.ingest.datasets.holding_companies import IDENTITIES, latest_identities
-from bankrisk_dagster.ingest.datasets.price_histories import join_histories
-from bankrisk_dagster.ingest.datasets.prices import PRICES
 from bankrisk_dagster.ingest.datasets.rates import RATES
 from bankrisk_dagster.ingest.datasets.structure import STRUCTURE
 from bankrisk_dagster.ingest.parse_cache import gather
@@ -62,21 +60,3 @@ def load_rates(inputs: InputSettings, run: Run) -> dict[str, pd.DataFrame]:
 def firms(inputs: InputSettings, run: Run) -> pd.DataFrame:
     with logged(run) as issues:
         return best_firm_rows(gather(read_part("firms", FIRMS, inputs, run), "firms"), issues)
-
-
-@step(reads=["prices"])
-def prices(inputs: InputSettings, run: Run) -> pd.DataFrame:
-    with logged(run) as issues:
-        return join_histories(gather(read_part("prices", PRICES, inputs, run), "prices"), issues)
-
-
-@step(reads=["market_caps"])
-def given_market_caps(inputs: InputSettings, run: Run) -> pd.DataFrame:
-    files = read_part("market_caps", MARKET_CAPS, inputs, run)
-    return resolved(files, "given_market_caps", run, "date", subject=["ticker"])
-
-
-@step(reads=["balance_sheets"])
-def given_balance_sheets(inputs: InputSettings, run: Run) -> pd.DataFrame:
-    files = read_part("balance_sheets", BALANCE_SHEETS, inputs, run)
-    return resolved(files, "given_balance_sheets", run, "report_date", subject=["ticker"])

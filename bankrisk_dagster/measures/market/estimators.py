@@ -7,10 +7,10 @@ from bankrisk_dagster.models.lrmes import LrmesEstimate, Market
 from bankrisk_dagster.models.merton import MertonEstimate, merton_on
 from bankrisk_dagster.models.options import LrmesOptions, MertonOptions
 
-_LRMES_FIELDS = tuple(field.name for field in fields(LrmesEstimate) if field.name != "fit")
+_LRMES_FIELDS = tuple(field.name for field in fields(LrmesEstimate) if field.name not in ("fit", "caution"))
 _GARCH_FIELDS = ("omega", "alpha", "gamma", "beta", "log_likelihood")
 _DCC_FIELDS = ("a", "b", "log_likelihood")
-_MERTON_FIELDS = tuple(field.name for field in fields(MertonEstimate))
+_MERTON_FIELDS = tuple(field.name for field in fields(MertonEstimate) if field.name != "caution")
 
 
 def _lrmes(requests: list[Request], series: Series, options: LrmesOptions) -> list[Outcome]:

@@ -26,13 +26,27 @@ def market_cap(results: Results, inputs: Row) -> Figure:
     if inputs["market_cap_source"] is None:
         return stored(table, inputs, "market_cap", note=_why_missing(inputs, "no market cap"))
     if inputs["market_cap_source"] == "given":
-        return stored(
-            table, inputs, "market_cap", note=_latest_file(results, "given_market_caps", ticker, inputs["date"])
-        )
+        return stored(table, inputs, "market_cap", note=_given_cap(results, ticker, inputs["date"]))
     is_sec = inputs["market_cap_source"] == "sec_shares"
     counted = _sec_shares(results, inputs) if is_sec else _y9c_shares(results, inputs)
     price = stored(table, inputs, "price", note=_latest_file(results, "prices", ticker, inputs["price_date"]))
     return stored(table, inputs, "market_cap", *counted, price, note="the product of these")
+
+
+def _given_cap(results: Results, ticker: str, day: object) -> str:
+    """The day's own figure, else that of the weekend on which the month ends, else the latest."""
+    sql = """
+        SELECT source_file, date FROM given_market_caps
+        WHERE ticker = $1 AND (date <= $2 OR date = last_day($2) AND date - $2 <= 4)
+        ORDER BY date = $2 DESC, date DESC"""
+    given = results.rows(sql + " LIMIT 1", ticker, day)[0]
+    scale = _scale(results, ticker, given["source_file"], "market_cap")
+    return f"{given['source_file']}, {given['date']}" + (f", times {scale:g} for its unit" if scale != 1 else "")
+
+
+def _scale(results: Results, ticker: str, source_file: str, figure: str) -> float:
+    sql = "SELECT scale FROM given_units WHERE ticker = ? AND source_file = ? AND figure = ?"
+    return next((row["scale"] for row in results.rows(sql, ticker, source_file, figure)), 1.0)
 
 
 def _why_missing(inputs: Row, status: str) -> str:
@@ -90,8 +104,10 @@ def debt(results: Results, inputs: Row) -> Figure:
     )
     if sheet["separate_accounts"]:
         weights["separate_accounts"] = -results.settings["filings"]["separate_accounts_excluded"]
+    scale = _scale(results, inputs["ticker"], sheet["source_file"], "balance_sheet")
     parts = [
-        Figure(name, sheet[name], "millions", sheet["source_file"], weight=weight) for name, weight in weights.items()
+        Figure(name, sheet[name] * scale, "millions", sheet["source_file"], weight=weight)
+        for name, weight in weights.items()
     ]
     return stored("market_inputs", inputs, "debt", *parts, note=f"plain balance sheet of {inputs['debt_date']}")
 

@@ -5,5 +5,5 @@ WHERE price_date < date
 UNION ALL
 SELECT firm.ticker, firm.date, doubt.caution
 FROM market_inputs AS firm
-JOIN doubtful_prices AS doubt ON doubt.ticker = firm.ticker AND doubt.date = firm.price_date
-WHERE firm.market_cap_source <> 'given'
+JOIN doubtful_prices AS doubt ON doubt.ticker = firm.ticker AND firm.price_date BETWEEN doubt.first_date AND doubt.last_date
+WHERE doubt.affects = 'level' AND firm.market_cap_source <> 'given'
