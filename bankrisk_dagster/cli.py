@@ -6,11 +6,11 @@ import sys
 from collections.abc import Sequence
 
 from bankrisk_dagster import __version__
-from bankrisk_dagster.commands import check, explain, export, fetch, run, show, ui
+from bankrisk_dagster.commands import check, explain, export, fetch, run, show, ui, watch
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.locations import Locations
 
-_COMMANDS = (run, ui, fetch, check, show, explain, export)
+_COMMANDS = (run, ui, fetch, check, watch, show, explain, export)
 
 
 def _parser() -> argparse.ArgumentParser:

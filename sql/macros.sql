@@ -47,3 +47,19 @@ CREATE TEMP MACRO is_takeover(transformation_code) AS
 -- Yahoo writes an index as ^GSPC, and Bloomberg as SX5E Index.
 CREATE TEMP MACRO is_index(ticker) AS
     starts_with(ticker, '^') OR ends_with(ticker, ' INDEX');
+
+-- Not least() and greatest(), which would turn a NULL into a bound.
+CREATE TEMP MACRO bounded(value, lowest, highest) AS
+    CASE WHEN value < lowest THEN lowest WHEN value > highest THEN highest ELSE value END;
+
+-- Whether a bank failed in the years after the day a filing was known. NULL where the list of failures does not reach.
+CREATE TEMP MACRO failed_within(years, known_on, failed_on, listed_from, listed_to) AS
+    CASE
+        WHEN failed_on <= known_on OR known_on < listed_from THEN NULL
+        WHEN known_on + 365 * years <= listed_to THEN coalesce(failed_on <= known_on + 365 * years, false)
+    END;
+
+-- Which of the failure model's further ratios a row has.
+CREATE TEMP MACRO ratios_at_hand(income, late, noncore, brokered, construction) AS
+    (income IS NOT NULL)::INT + 2 * (late IS NOT NULL)::INT + 4 * (noncore IS NOT NULL)::INT
+    + 8 * (brokered IS NOT NULL)::INT + 16 * (construction IS NOT NULL)::INT;

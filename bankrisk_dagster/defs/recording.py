@@ -22,7 +22,7 @@ def unrecorded_rebuilds(
     for table in (table for table in rebuilt if table not in pipeline.recorded and table not in own):
         pipeline.recorded.add(table)
         record, spec = pipeline.current(table), asset_specs()[table]
-        versions = {"dagster/data_version": record.fingerprint, "dagster/code_version": str(spec.code_version)}
+        versions = {"dagster/data_version": pipeline.version(table), "dagster/code_version": str(spec.code_version)}
         yield dg.AssetMaterialization(
             table,
             description="Rebuilt because a selected asset needed it.",

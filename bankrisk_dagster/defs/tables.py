@@ -10,8 +10,9 @@ from bankrisk_dagster.defs.recording import check_result, input_tags, unrecorded
 from bankrisk_dagster.defs.resource import BankriskResource, as_failure
 from bankrisk_dagster.defs.specs import asset_specs, only_reads_files
 from bankrisk_dagster.engine.checks import Check, checks_of
-from bankrisk_dagster.engine.runner import BrokenInvariant, Pipeline
+from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.engine.steps import Step
+from bankrisk_dagster.engine.storing import BrokenInvariant
 
 Event = dg.MaterializeResult | dg.AssetCheckResult | dg.AssetMaterialization | dg.AssetCheckEvaluation
 
@@ -87,7 +88,7 @@ def _step_events(step: Step, context: dg.AssetExecutionContext, pipeline: Pipeli
             yield dg.MaterializeResult(
                 asset_key=table,
                 metadata=table_metadata(pipeline, table),
-                data_version=dg.DataVersion(record.fingerprint),
+                data_version=dg.DataVersion(pipeline.version(table)),
                 # Dagster looked up the parents' versions before this op began.
                 tags=input_tags(table, context.instance) if parents_were_rebuilt else None,
             )

@@ -12,7 +12,7 @@ Lines = dict[str, np.ndarray]
 ASSET_BUCKETS = ("0_3m", "3_12m", "1_3y", "3_5y", "5_15y", "over_15y")
 DEPOSIT_BUCKETS = ("0_3m", "3_12m", "1_3y", "over_3y")
 BORROWING_BUCKETS = ("0_1y", "1_3y", "3_5y", "over_5y")
-INCOME_LINES = ("interest_income", "net_interest_income", "noninterest_income", "net_income")
+INCOME_LINES = ("interest_income", "net_interest_income", "noninterest_income", "net_income", "deposit_interest")
 
 # For each class: buckets, their lives in years after prepayment, and the mix at the shortest and the longest bank.
 _SECURITIES = {
@@ -136,6 +136,7 @@ def _securities(bank: Bank, cost: np.ndarray, economy: Economy, random: Random) 
         lines[f"{kind}_htm"], lines[f"{kind}_afs"] = np.rint(htm * share * cost), np.rint(afs * values.sum(axis=1))
         carried = htm * (cost * share)[:, None] * mix + afs * values
         lines |= _split(lines[f"{kind}_htm"] + lines[f"{kind}_afs"], buckets, carried, f"{kind}_")
+        lines[f"{kind}_htm_value"], lines[f"{kind}_afs_cost"] = htm * values.sum(axis=1), afs * share * cost
         totals["htm_cost"] += lines[f"{kind}_htm"]
         totals["htm_fair_value"] += htm * values.sum(axis=1)
         totals["afs_cost"] += afs * share * cost
@@ -205,9 +206,10 @@ def _income(lines: Lines, spare: np.ndarray, economy: Economy, random: Random) -
     loan_yield = 0.03 + 0.4 * short + 0.6 * _book_yield(lines["loans"], economy.treasury_yield(3), 3)
     interest = lines["securities_income"] + (lines["loans"] * loan_yield + spare * short) / 4
     borrowed = lines["repos"] + lines["borrowings"] + lines["subordinated_debt"] + lines["foreign_deposits"]
-    net_interest = interest - (0.55 * lines["interest_deposits"] * short + borrowed * (short + 0.004)) / 4
+    paid = 0.55 * lines["interest_deposits"] * short / 4
+    net_interest = interest - paid - borrowed * (short + 0.004) / 4
     fees = lines["assets"] * random.uniform(0.006, 0.016) * wander(random, 0.08, persistence=0.5) / 4
     bad = lines["past_due"] + lines["nonaccrual"]
     provisions = 0.05 * bad + 0.6 * np.maximum(np.diff(bad, prepend=bad[0]), 0)
     profit = (1 - _TAX) * (0.42 * (net_interest + fees) - provisions)
-    return dict(zip(INCOME_LINES, (interest, net_interest, fees, profit), strict=True))
+    return dict(zip(INCOME_LINES, (interest, net_interest, fees, profit, paid), strict=True))

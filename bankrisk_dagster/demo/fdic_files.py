@@ -20,12 +20,17 @@ def fdic_files(world: World) -> Files:
     for rssd_id, bank in world.cast.banks.items():
         books = world.books[rssd_id]
         bad_loans = books["past_due"] + books["nonaccrual"]
-        totals.append(_totals(bank.fdic_cert, np.column_stack([books[["assets", "equity", "loans"]], bad_loans])))
+        own = _totals(bank.fdic_cert, bank.name, np.column_stack([books[["assets", "equity", "loans"]], bad_loans]))
+        deposits, income = books["domestic_deposits"], books["net_income"].groupby(books.index.year).cumsum()
+        insured = (100 - 100 * books["uninsured_deposits"] / deposits).round(1)
+        deposits, wholesale = deposits + books["foreign_deposits"], books["foreign_deposits"] + books["time_over_250k"]
+        actual = {"NETINC": income, "DEP": deposits, "COREDEP": deposits - wholesale, "ESTINS": insured}
+        totals.append(own.assign(**{field: values.to_numpy() for field, values in actual.items()}))
         if bank.closed and bank.failed and bank.successor_id:
             failures.append((bank.closed, bank.fdic_cert, bank.name, world.cast.name(bank.successor_id)))
     for number in range(1, _TINY_BANKS * world.scale + 1):
         amounts, failed = _tiny_bank(world.economy.bad_loans, world.random("tiny bank", number))
-        totals.append(_totals(_TINY_CERTS + number, amounts))
+        totals.append(_totals(_TINY_CERTS + number, f"Imaginary Bank No. {number}", amounts))
         if failed:
             failures.append((failed, _TINY_CERTS + number, f"Imaginary Bank No. {number}", "No Acquirer"))
     yield "fdic/financials.csv.gz", gzipped(csv(pd.concat(totals)))
@@ -36,9 +41,25 @@ def fdic_files(world: World) -> Files:
     yield "fdic/FDIC Failed Bank List.csv", "".join(f"{line}\r\n" for line in lines).encode("cp1252")
 
 
-def _totals(cert: int, amounts: np.ndarray) -> pd.DataFrame:
-    columns = dict(zip(("ASSET", "EQ", "LNLSGR", "NCLNLS"), np.rint(amounts).astype("int64").T, strict=True))
-    return pd.DataFrame({"CERT": cert, "REPDTE": _REPORT_DATES[: len(amounts)], **columns})
+def _totals(cert: int, name: str, amounts: np.ndarray) -> pd.DataFrame:
+    """The further fields follow from the first four, by shares that differ from bank to bank."""
+    assets, equity, loans, bad_loans = amounts.T
+    year_so_far, trait = QUARTERS.quarter[: len(amounts)] / 4, cert % 7 / 7
+    fields = {"ASSET": assets, "EQ": equity, "LNLSGR": loans, "NCLNLS": bad_loans}
+    further = {
+        "NETINC": year_so_far * (0.012 * assets - 0.4 * bad_loans),
+        "ORE": 0.2 * bad_loans,
+        "P3ASSET": 0.002 * loans + 0.3 * trait * bad_loans,
+        "LNATRES": 0.013 * loans,
+        "DEP": 0.85 * assets,
+        "COREDEP": (0.8 - 0.2 * trait) * assets,
+        "BRO": cert % 3 * 0.03 * assets,
+        "LNRECONS": cert % 5 * 0.04 * loans,
+    }
+    fields |= {field: np.round(values, -2) for field, values in further.items()}
+    columns = {field: np.rint(values).astype("int64") for field, values in fields.items()}
+    dates = _REPORT_DATES[: len(amounts)]
+    return pd.DataFrame({"CERT": cert, "REPDTE": dates, "NAME": name.upper(), **columns, "ESTINS": 85.0})
 
 
 def _tiny_bank(industry_bad_loans: np.ndarray, random: Random) -> tuple[np.ndarray, pd.Timestamp | None]:

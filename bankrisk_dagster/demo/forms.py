@@ -32,7 +32,11 @@ SCHEDULES = {
         htm_cost="1754", htm_fair_value="1771", afs_cost="1772", afs_fair_value="1773",
         passthroughs_htm="1703 G304 HT54 KX52", passthroughs_afs="1707 G307 HT57 KX55",
         other_mbs_htm="1714 G312", other_mbs_afs="1717 G315",
-        other="""A511 1698 1702 1709 1713 1718 1732 1733 1736 G300 G303 G308 G311 G316 G319 G320 G323 G324 G327 G328
+        passthroughs_htm_value="1705 G305 HT55", passthroughs_afs_cost="1706 G306 HT56",
+        other_mbs_htm_value="1715 G313", other_mbs_afs_cost="1716 G314",
+        other="""1699 1701 1710 1711 1719 1731 1734 1735 G301 G302 G309 G310 G317 G318 G321 G322 G329 G330
+            K151 K152 K155 K156
+        A511 1698 1702 1709 1713 1718 1732 1733 1736 G300 G303 G308 G311 G316 G319 G320 G323 G324 G327 G328
         G331 K142 K145 K146 K149 K150 K153 K154 K157 C026 C027 G336 G339 G340 G343 G344 G347 HT58 HT61""",
     )
     | _buckets("securities", ASSET_BUCKETS, "A549 A550 A551 A552 A553 A554")
@@ -72,7 +76,10 @@ SCHEDULES = {
         uninsured_deposits="5597", large_account_balances="2710 F051", large_accounts="2722 F052", other="F047 F048"
     ),
     "RCR": _lines(tier1="8274", risk_weighted_assets="A223", aoci_opt_out="P838"),
-    "RI": _lines(interest_income="4107", net_interest_income="4074", noninterest_income="4079", net_income="4340"),
+    "RI": _lines(
+        interest_income="4107", net_interest_income="4074", noninterest_income="4079", net_income="4340",
+        deposit_interest="0093", other="4508 A517 A518 HK03 HK04",
+    ),
 }
 # fmt: on
 _PLACES = {code: (schedule, line) for schedule, lines in SCHEDULES.items() for code, line in lines.items()}

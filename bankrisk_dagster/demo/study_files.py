@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk_dagster.demo.packing import Files, csv, gzipped
+from bankrisk_dagster.demo.paths import QUARTERS, wander
 from bankrisk_dagster.demo.world import World
 
 _DESCRIBED_ON = ("2006-12-31", "2019-12-31")
@@ -19,6 +20,20 @@ _LENDING_CUT = 25
 def study_files(world: World) -> Files:
     yield "studies/firm_characteristics.csv", csv(_characteristics(world))
     yield "studies/new_loans.csv.gz", gzipped(csv(_loans(world)))
+    yield "studies/borrower_prices.csv.gz", gzipped(csv(_borrower_prices(world)))
+    credit = 140 + 600 * world.economy.bad_loans * wander(world.random("credit"), 0.3)
+    yield "studies/credit_to_gdp.csv", csv(pd.DataFrame({"date": QUARTERS, "credit_to_gdp (%)": credit.round(1)}))
+
+
+def _borrower_prices(world: World) -> pd.DataFrame:
+    """Borrowers that have a line follow the market less closely."""
+    market, frames = np.log(world.economy.index["2019-12-01":"2020-06-30"]).diff().dropna(), []
+    for number in range(1, 21):
+        has_line, noise = number % 2 == 1, world.random("borrower", number).normal(0, 0.01, len(market))
+        close = (50 * np.exp(((1.0 if has_line else 1.4) * market + noise).cumsum())).round(2)
+        row = {"borrower": f"Imaginary Works No. {number}", "date": market.index, "close": close.to_numpy()}
+        frames.append(pd.DataFrame(row | {"has_credit_line": int(has_line)}))
+    return pd.concat(frames)
 
 
 def _characteristics(world: World) -> pd.DataFrame:

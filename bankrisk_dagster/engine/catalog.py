@@ -27,6 +27,18 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Reach:
+    """What one quarter's rows of a table depend on: that quarter and these neighbours, in each input by report date."""
+
+    before: int = 0
+    after: int = 0
+    whole: str = ""
+    """Inputs of which every quarter counts."""
+    dated: str = ""
+    """Inputs by market date of which only the same quarters count. The others count whole."""
+
+
+@dataclass(frozen=True)
 class Table:
     name: str
     group: str
@@ -38,6 +50,12 @@ class Table:
     published: bool
     inherits: tuple[str, ...]
     """Tables whose `caution` passes to this one's rows."""
+    by_quarter: Reach | None = None
+    """Set for a table in which only the quarters whose inputs have changed are rebuilt."""
+
+    @property
+    def time_column(self) -> str | None:
+        return next((name for name in ("report_date", "date") if name in self.column_names), None)
 
     @property
     def column_names(self) -> list[str]:
@@ -68,6 +86,7 @@ def tables() -> dict[str, Table]:
                 needs=entry.get("needs", ""),
                 published=entry.get("published", True),
                 inherits=tuple(entry.get("inherits", "").split()),
+                by_quarter=Reach(**entry["by_quarter"]) if "by_quarter" in entry else None,
             )
     return found
 

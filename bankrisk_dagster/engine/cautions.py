@@ -13,7 +13,7 @@ from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.fingerprints import digest
 from bankrisk_dagster.engine.sql import SqlText
 from bankrisk_dagster.engine.steps import CautionRule, Step
-from bankrisk_dagster.engine.warehouse import Warehouse
+from bankrisk_dagster.engine.warehouse import Warehouse, stored
 from bankrisk_dagster.locations import SQL_DIR
 from bankrisk_dagster.settings import Settings
 
@@ -59,19 +59,21 @@ def with_cautions(step: Step) -> Step:
     )
 
 
-def fill_cautions(warehouse: Warehouse, table: catalog.Table, rules: list[CautionRule], settings: Settings) -> None:
+def fill_cautions(
+    warehouse: Warehouse, table: catalog.Table, rules: list[CautionRule], settings: Settings, only: str = "true"
+) -> None:
     """Give each row the cautions that the rules find for it: each once, in alphabetical order, joined by "; "."""
     key = ", ".join(table.key)
     found = " UNION ALL ".join(f"SELECT {key}, caution FROM ({rule.sql}\n)" for rule in rules)
-    same_row = " AND ".join(f"{table.name}.{name} = found.{name}" for name in table.key)
+    same_row = " AND ".join(f"target.{name} = found.{name}" for name in table.key)
     query = SqlText(found).bind(settings)
     warehouse.connection.execute(
         f"""
-        UPDATE {table.name} SET caution = found.caution
+        UPDATE {stored(table)} AS target SET caution = found.caution
         FROM (
             SELECT
                 {key}, array_to_string(list_sort(list_distinct(flatten(list(split(caution, '; '))))), '; ') AS caution
-            FROM ({query.sql}) WHERE caution IS NOT NULL GROUP BY {key}
+            FROM ({query.sql}) WHERE caution IS NOT NULL AND {only} GROUP BY {key}
         ) AS found
         WHERE {same_row}""",
         query.parameters,

@@ -3,20 +3,25 @@
 import json
 import os
 import shutil
+import zlib
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
 from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.fingerprints import digest, file_digest
+from bankrisk_dagster.engine.fingerprints import digest
+from bankrisk_dagster.engine.quarters import Content, in_batches, within
 from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.engine.sql import described_columns
-from bankrisk_dagster.engine.warehouse import Query, ordering, quoted
+from bankrisk_dagster.engine.warehouse import ordering, quoted
 
 _FICTIONAL_NOTICE = "FICTIONAL DEMO DATA. "
-# Sorting the filings' cells would take longer than all the rest of publishing.
-_MOST_ROWS_TO_SORT = 2_000_000
+# A larger table is kept in order of date, so that a quarter can be replaced without rewriting the rest.
+_MOST_ROWS_TO_REWRITE = 100_000
+# Replaced rows leave holes, so a file that has grown by this much is written afresh.
+_MOST_GROWTH = 1.3
 
 
 def publish(pipeline: Pipeline) -> None:
@@ -26,51 +31,93 @@ def publish(pipeline: Pipeline) -> None:
 
 def _publish(pipeline: Pipeline) -> None:
     tables = [table for table in catalog.tables().values() if table.published]
+    contents = {table.name: pipeline.content(table.name) for table in tables}
     fictional = pipeline.locations.fictional
-    versions = {table.name: digest(pipeline.current(table.name).fingerprint, table, fictional) for table in tables}
+    forms = {table.name: digest(table, fictional, pipeline.step_of[table.name].sql) for table in tables}
     connection, target = pipeline.warehouse.connection, pipeline.locations.database
     draft, manifest = pipeline.locations.work / "draft.duckdb", pipeline.locations.work / "published.json"
     _discard(draft)
     try:
-        stored = _start_from_published(target, manifest, draft, versions)
-        outdated = [table for table in tables if stored.get(table.name) != versions[table.name]]
+        last = _start_from_published(target, manifest, draft, forms)
+        stored: dict[str, Content] = last.get("contents", {})
+        outdated = [table for table in tables if stored.get(table.name) != contents[table.name]]
         connection.execute(f"ATTACH {quoted(draft)} AS draft")
-        # Dropped first, so that the new tables take their space.
-        connection.execute(
-            "".join(f"DROP TABLE IF EXISTS draft.{table.name};" for table in outdated) + "CHECKPOINT draft"
-        )
+        kept = {
+            table.name: _kept_quarters(table, stored.get(table.name, {}), contents[table.name]) for table in outdated
+        }
+        # Removed first, so that the new rows take their space.
+        for table in outdated if stored else ():
+            where = f"NOT coalesce({within(table.time_column, kept[table.name])}, false)"
+            connection.execute(
+                f"DELETE FROM draft.{table.name} WHERE {where}"
+                if kept[table.name]
+                else f"DROP TABLE draft.{table.name}"
+            )
+        connection.execute("CHECKPOINT draft; SET preserve_insertion_order = true")
         with pipeline.warehouse.transaction():
-            for table in outdated:
-                small = pipeline.warehouse.count(Query(f"FROM {table.name}")) <= _MOST_ROWS_TO_SORT
-                order = f"ORDER BY {ordering(table)}" if small else ""
-                connection.execute(f"CREATE TABLE draft.{table.name} AS FROM {table.name} {order}")
-                connection.execute(_comments(pipeline, table))
+            for number, table in enumerate(outdated):
+                pipeline.on_advance("publishing", number / len(outdated))
+                _write(pipeline, table, contents[table.name], kept[table.name])
         connection.execute("CHECKPOINT draft; DETACH draft")
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
-        manifest.write_text(json.dumps({"sha256": file_digest(draft), "tables": versions}), "utf-8")
+        rows = sum(count for content in contents.values() for count, _ in content.values())
+        entry = {"checksum": _checksum(draft), "forms": forms, "contents": contents, "rows": rows}
+        entry["bytes_a_row"] = last.get("bytes_a_row", draft.stat().st_size / rows)
+        manifest.write_text(json.dumps(entry), "utf-8")
         # DuckDB would replay a log that someone's edits left beside the old file onto the new one.
         if _log_of(target).exists():
             _log_of(target).replace(target.with_name(target.name + ".wal.old"))
         draft.replace(target)
     finally:
         with suppress(duckdb.Error):
-            connection.execute("DETACH DATABASE IF EXISTS draft")
+            connection.execute("DETACH DATABASE IF EXISTS draft; SET preserve_insertion_order = false")
         _discard(draft)
 
 
-def _start_from_published(target: Path, manifest: Path, draft: Path, versions: dict[str, str]) -> dict[str, str]:
-    """Copy the last published file to `draft` if it is byte for byte as we left it, and return its tables' versions."""
+def _start_from_published(target: Path, manifest: Path, draft: Path, forms: dict[str, str]) -> dict[str, Any]:
+    """Copy the last published file to `draft` if it is byte for byte as we left it, and return what it holds."""
     with suppress(OSError, ValueError, KeyError):
-        last = json.loads(manifest.read_text("utf-8"))
-        stored: dict[str, str] = last["tables"]
-        # New filings change nearly everything, and a fresh file is then as quick and has no holes.
-        if stored.keys() == versions.keys() and stored["filing_cells"] == versions["filing_cells"]:
+        last: dict[str, Any] = json.loads(manifest.read_text("utf-8"))
+        if last["forms"] == forms and target.stat().st_size < _MOST_GROWTH * last["bytes_a_row"] * last["rows"] + 2e7:
             shutil.copyfile(target, draft)
-            if file_digest(draft) == last["sha256"]:
-                return stored
+            if _checksum(draft) == last["checksum"]:
+                return last
     _discard(draft)
     return {}
+
+
+def _checksum(path: Path) -> int:
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 22):
+            checksum = zlib.crc32(block, checksum)
+    return checksum
+
+
+def _is_large(table: catalog.Table, content: Content) -> bool:
+    return table.time_column is not None and sum(count for count, _ in content.values()) > _MOST_ROWS_TO_REWRITE
+
+
+def _kept_quarters(table: catalog.Table, stored: Content, content: Content) -> list[str]:
+    kept = [quarter for quarter in content if stored.get(quarter) == content[quarter]]
+    return kept if _is_large(table, content) and len(kept) > len(content) / 2 else []
+
+
+def _write(pipeline: Pipeline, table: catalog.Table, content: Content, kept: list[str]) -> None:
+    connection = pipeline.warehouse.connection
+    if not kept:
+        connection.execute(f"CREATE TABLE draft.{table.name} AS FROM {table.name} LIMIT 0;{_comments(pipeline, table)}")
+    if not _is_large(table, content):
+        connection.execute(f"INSERT INTO draft.{table.name} FROM {table.name} ORDER BY {ordering(table)}")
+        return
+    # Like values side by side compress best, and the bank is what varies most.
+    order = ordering(table)
+    if table.time_column == "report_date" and table.key:
+        order = ", ".join(sorted(table.key, key=lambda name: (name != "report_date", name in ("rssd_id", "fdic_cert"))))
+    for batch in in_batches(sorted(content.keys() - kept), [content]):
+        where = within(table.time_column, batch)
+        connection.execute(f"INSERT INTO draft.{table.name} FROM {table.name} WHERE {where} ORDER BY {order}")
 
 
 def _comments(pipeline: Pipeline, table: catalog.Table) -> str:

@@ -41,9 +41,9 @@ def resolved(
 
 
 @contextmanager
-def logged(run: Run) -> Iterator[list[Issue]]:
+def logged(run: Run, quarter: str | None = None) -> Iterator[list[Issue]]:
     """A list for readers to add issues to. They go to `data_issues` when the block ends."""
     issues: list[Issue] = []
     yield issues
     for issue in issues:
-        run.issue(*issue)
+        run.issue(*issue, quarter)

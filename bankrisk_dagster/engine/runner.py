@@ -4,6 +4,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -11,11 +12,12 @@ import duckdb
 
 from bankrisk_dagster import __version__
 from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.cautions import fill_cautions
 from bankrisk_dagster.engine.checks import Check, checks_of
 from bankrisk_dagster.engine.fingerprints import digest, file_digest
+from bankrisk_dagster.engine.quarters import Content
 from bankrisk_dagster.engine.steps import Run, Step, setting_value
-from bankrisk_dagster.engine.warehouse import BuildRecord, Query, Warehouse, is_damage
+from bankrisk_dagster.engine.storing import store
+from bankrisk_dagster.engine.warehouse import BuildRecord, Warehouse, is_damage
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.ingest.listing import list_files, name_in
 from bankrisk_dagster.locations import Locations
@@ -26,19 +28,12 @@ T = TypeVar("T")
 _SECONDS_BETWEEN_REPORTS = 5
 
 
-class BrokenInvariant(BankriskError):
-    """A blocking check failed, so the table was not stored and nothing is published."""
-
-    def __init__(self, check: Check, count: int, sample: str) -> None:
-        super().__init__(f"check {check.id} failed on {count} rows ({check.description})\n{sample}")
-        self.check, self.count = check, count
-
-
 def code_version(step: Step) -> str:
     """Changes with the step's code, its checks, its tables' columns and the version of bankrisk."""
     checks = [(check.id, check.sql.text, check.sql.macros) for table in step.outputs for check in checks_of(table)]
     columns = [(column.name, column.type) for table in step.outputs for column in catalog.tables()[table].columns]
-    return digest(__version__, step.code, checks, columns)[:16]
+    reaches = [catalog.tables()[table].by_quarter for table in step.outputs]
+    return digest(__version__, step.code, checks, columns, reaches)[:16]
 
 
 class Pipeline:
@@ -47,6 +42,8 @@ class Pipeline:
     def __init__(self, steps: Iterable[Step], locations: Locations, settings: Settings, warehouse: Warehouse) -> None:
         self.locations, self.settings, self.warehouse = locations, settings, warehouse
         self.progress: Callable[[str], None] = lambda message: None
+        self.on_advance: Callable[[str, float], None] = lambda step, share: None
+        """Told which step is being built, and the share of it that is done."""
         self.previews = True
         """Whether to draw each table's chart for Dagster, which takes longer than most steps."""
         self.built: list[str] = []
@@ -76,6 +73,13 @@ class Pipeline:
         """Like `build`, but it never rereads the data folder. Call it inside `attempt`."""
         return self._ensure(self.step_of[table])
 
+    def content(self, table: str) -> Content:
+        return self.current(table).contents[table]
+
+    def version(self, table: str) -> str:
+        """Changes when the table's rows do."""
+        return digest(self.content(table))
+
     def attempt(self, work: Callable[[], T]) -> T:
         """Do `work`. If the working database proves damaged, empty it and try again. Any other error fails the run."""
         try:
@@ -97,20 +101,27 @@ class Pipeline:
         if step.name in self._current:
             return self._current[step.name]
         checks = [check for table in step.outputs for check in checks_of(table)]
-        upstream = [self._ensure(self.step_of[table]).fingerprint for table in step.inputs]
-        definition = self._definition(step, checks)
-        stored = self.warehouse.records().get(step.name)
-        if stored and stored.definition == definition and step.name not in self._reread:
-            names = stored.files
-            if stored.fingerprint == digest(definition, upstream, names):
-                self._current[step.name] = stored
-                return stored
+        read = [*step.inputs, *(table for check in checks for table in check.sql.tables if table not in step.outputs)]
+        inputs = {table: self.content(table) for table in read}
+        upstream, definition = digest(inputs), self._definition(step, checks)
+        stored = self.warehouse.records(step.name).get(step.name)
+        if stored and (stored.definition != definition or not stored.contents):
+            stored = None
+        if (
+            stored
+            and step.name not in self._reread
+            and stored.fingerprint == digest(definition, upstream, stored.files)
+        ):
+            self._current[step.name] = stored
+            return stored
         files = self._files(step)
         names = {name_in(self.locations.data, path): sha for path, sha in files.items()}
         fingerprint = uuid.uuid4().hex if step.always else digest(definition, upstream, names)
         if stored is None or stored.fingerprint != fingerprint:
-            stored = BuildRecord(definition, fingerprint, names, {})
-            self._execute(step, checks, files, stored)
+            run = self._run(step, files)
+            run.inputs, run.definition, run.stored_quarters = inputs, definition, stored.quarters if stored else {}
+            stored = BuildRecord(definition, fingerprint, names, contents=stored.contents if stored else {})
+            self._execute(step, run, stored)
         self._current[step.name] = stored
         return stored
 
@@ -129,8 +140,8 @@ class Pipeline:
             self._digests[path] = "too large" if path.is_file() and path.stat().st_size > limit else file_digest(path)
         return {path: self._digests[path] for path in paths}
 
-    def _execute(self, step: Step, checks: list[Check], files: Mapping[Path, str], record: BuildRecord) -> None:
-        started = last_report = time.monotonic()
+    def _run(self, step: Step, files: Mapping[Path, str]) -> Run:
+        last_report = time.monotonic()
 
         def report(message: str) -> None:
             nonlocal last_report
@@ -138,36 +149,21 @@ class Pipeline:
                 last_report = time.monotonic()
                 self.progress(f"{step.name}: {message}")
 
-        run = Run(
-            self.locations, self.settings.compute, self.warehouse, files, report, step.name, self.only_files is None
-        )
+        run = Run(self.locations, self.settings.compute, self.warehouse, files, report, step.name)
+        run.sees_all_files, run.on_advance = self.only_files is None, partial(self.on_advance, step.name)
+        return run
+
+    def _execute(self, step: Step, run: Run, record: BuildRecord) -> None:
+        started = time.monotonic()
+        run.on_advance(0)
         results = step.build(run, self.settings)
         with self.warehouse.transaction():
-            for table in step.outputs:
-                rules = [rule for rule in step.cautions if rule.table == table]
-                self.warehouse.write(catalog.tables()[table], results[table], keep_cautions=not rules)
-                if rules:
-                    fill_cautions(self.warehouse, catalog.tables()[table], rules, self.settings)
-            for check in checks:
-                record.offending_rows[check.id] = self._check(check, run)
-            self.warehouse.record(step.name, record, run.issues)
+            store(step, results, run, self.settings, record)
         self.built.append(step.name)
+        kept = f", {len(run.plan.kept)} of {len(run.plan.versions)} quarters kept" if run.plan and run.plan.kept else ""
         for table in step.outputs:
-            rows = self.warehouse.count(Query(f"FROM {table}"))
-            self.progress(f"built {table}: {rows:,} rows, {time.monotonic() - started:.1f} s")
-
-    def _check(self, check: Check, run: Run) -> int:
-        query = check.sql.bind(self.settings)
-        connection = self.warehouse.connection
-        if not check.blocking:
-            found = connection.execute(f"SELECT subject, message FROM ({query.sql}\n)", query.parameters).fetchall()
-            for subject, message in found:
-                run.issue("warning", str(subject), message, source=check.table)
-            return len(found)
-        if count := self.warehouse.count(query):
-            sample = connection.execute(f"FROM ({query.sql}\n) LIMIT 5", query.parameters).df()
-            raise BrokenInvariant(check, count, sample.to_string(index=False, max_cols=8))
-        return 0
+            rows = sum(count for count, _ in record.contents[table].values())
+            self.progress(f"built {table}: {rows:,} rows{kept}, {time.monotonic() - started:.1f} s")
 
 
 @contextmanager

@@ -16,6 +16,8 @@ class Spool:
         self._writer: Any = None
 
     def add(self, rows: pa.Table) -> None:
+        if not len(rows):
+            return
         options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
         self._writer = self._writer or pa.ipc.new_stream(self._file, rows.schema, options=options)
         self._writer.write_table(rows, max_chunksize=122_880)  # one of DuckDB's row groups

@@ -11,6 +11,7 @@ import pandas as pd
 
 from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.fingerprints import code_digest, digest, file_digest
+from bankrisk_dagster.engine.quarters import Content, Plan
 from bankrisk_dagster.engine.warehouse import Warehouse
 from bankrisk_dagster.locations import REFERENCE_DIR, Locations
 from bankrisk_dagster.settings import Settings
@@ -31,11 +32,36 @@ class Run:
     progress: Callable[[str], None]
     source: str
     sees_all_files: bool = True
-    issues: list[tuple[str, str, str, str]] = field(default_factory=list)
+    inputs: Mapping[str, Content] = field(default_factory=dict)
+    """What each input table holds, by quarter."""
+    definition: str = ""
+    """A digest of the step's code and settings."""
+    stored_quarters: Mapping[str, str] = field(default_factory=dict)
+    on_advance: Callable[[float], None] = lambda share: None
+    plan: Plan | None = None
+    issues: list[tuple[str, str, str, str, str | None]] = field(default_factory=list)
 
-    def issue(self, severity: Severity, subject: str, message: str, source: str | None = None) -> None:
-        """Add a row to `data_issues`. Its source is the step's name unless a file is named."""
-        self.issues.append((severity, source or self.source, subject, message))
+    def issue(
+        self, severity: Severity, subject: str, message: str, source: str | None = None, quarter: str | None = None
+    ) -> None:
+        """Add a row to `data_issues`. Its source is the step's name unless a file is named.
+
+        An issue that names its `quarter` stays for as long as that quarter is not rebuilt.
+        """
+        self.issues.append((severity, source or self.source, subject, message, quarter))
+
+    def advance(self, done: int, total: int, message: str) -> None:
+        """Say how far the step has come."""
+        self.on_advance(done / max(total, 1))
+        self.progress(message)
+
+    def outdated(self, versions: Mapping[str, str]) -> list[str]:
+        """For a step whose tables are `by_quarter`: the quarters whose rows it must return.
+
+        `versions` has a digest of what each quarter is made from. Stored quarters that it lacks are deleted.
+        """
+        self.plan = Plan.of(versions, self.stored_quarters)
+        return self.plan.outdated
 
 
 @dataclass(frozen=True)

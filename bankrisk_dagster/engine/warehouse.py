@@ -2,9 +2,9 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import duckdb
 import pandas as pd
 
 from bankrisk_dagster.engine.catalog import Table
+from bankrisk_dagster.engine.quarters import Content, quarter_of, within
 from bankrisk_dagster.locations import SQL_DIR
 from bankrisk_dagster.settings.operations import ComputeSettings
 
@@ -42,7 +43,11 @@ class BuildRecord:
     definition: str
     fingerprint: str
     files: dict[str, str]
-    offending_rows: dict[str, int]
+    offending_rows: dict[str, int] = field(default_factory=dict)
+    contents: dict[str, Content] = field(default_factory=dict)
+    """What each table holds. Later steps depend on this, so a rebuild that changes nothing costs them nothing."""
+    quarters: dict[str, str] = field(default_factory=dict)
+    """For a step that is built by quarter, the version of what each quarter was made from."""
 
 
 def quoted(text: str | Path) -> str:
@@ -93,6 +98,7 @@ class Warehouse:
                 "CREATE TABLE IF NOT EXISTS _issues "
                 "(step VARCHAR, severity VARCHAR, source VARCHAR, subject VARCHAR, message VARCHAR)"
             )
+            connection.execute("ALTER TABLE _issues ADD COLUMN IF NOT EXISTS quarter VARCHAR")
         except duckdb.Error:
             connection.close()
             raise
@@ -123,20 +129,45 @@ class Warehouse:
             raise
         self.connection.commit()
 
-    def write(self, table: Table, rows: Any, keep_cautions: bool = True) -> None:
-        """Replace `table` with `rows`: a `Query`, a pandas frame, or an Arrow table, dataset or batch reader."""
-        definition = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
-        self.connection.execute(f"CREATE OR REPLACE TABLE {table.name} ({definition})")
+    def clear(self, table: Table, keep: Sequence[str] = ()) -> None:
+        """Empty a table, or create it, but for the rows of the quarters in `keep`."""
+        if keep:
+            self.connection.execute(f"DELETE FROM {stored(table)} WHERE NOT {within(table.time_column, keep)}")
+        else:
+            definition = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
+            self.connection.execute(f"CREATE OR REPLACE TABLE {stored(table)} ({definition})")
+
+    def insert(self, table: Table, rows: Any, keep_cautions: bool = True) -> None:
+        """Add `rows`: a `Query`, a pandas frame, or an Arrow table, dataset or batch reader."""
         if isinstance(rows, pd.DataFrame) and rows.empty:
             return
         if isinstance(rows, Query):
-            self.connection.execute(f"INSERT INTO {table.name} BY NAME {rows.sql}", rows.parameters)
+            self.connection.execute(f"INSERT INTO {stored(table)} BY NAME {rows.sql}", rows.parameters)
             return
         # Cautions come from their rules, once the rows are stored.
         names = ", ".join(f'"{name}"' for name in table.column_names if name != "caution" or keep_cautions)
         self.connection.register("_rows", rows)
-        self.connection.execute(f"INSERT INTO {table.name} ({names}) SELECT {names} FROM _rows")
+        self.connection.execute(f"INSERT INTO {stored(table)} ({names}) SELECT {names} FROM _rows")
         self.connection.unregister("_rows")
+
+    @contextmanager
+    def narrowed(self, tables: Iterable[Table], quarters: Sequence[str]) -> Iterator[None]:
+        """Let queries see only these quarters of these tables. A temporary view hides the table of its name."""
+        views = {table.name: f"FROM {stored(table)} WHERE {within(table.time_column, quarters)}" for table in tables}
+        self.connection.execute("".join(f"CREATE TEMP VIEW {name} AS {sql};" for name, sql in views.items()))
+        # After an error, the rollback removes them.
+        yield
+        self.connection.execute("".join(f"DROP VIEW temp.{name};" for name in views))
+
+    def content(self, table: Table, quarters: Sequence[str] | None = None) -> Content:
+        row = ", ".join(f'"{name}"' for name in table.column_names)
+        where = "true" if quarters is None else within(table.time_column, quarters)
+        sql = f"SELECT {table.time_column or 'NULL'}, count(*), sum(hash(hash({row}))) FROM {table.name} WHERE {where}"
+        content: Content = {}
+        for day, rows, hashes in self.connection.execute(f"{sql} GROUP BY 1").fetchall():
+            before = content.get(quarter := quarter_of(day), [0, 0])
+            content[quarter] = [before[0] + rows, (before[1] + hashes) % 2**64]
+        return content
 
     def frame(self, table: Table) -> pd.DataFrame:
         """The whole table, in an order that never varies."""
@@ -145,8 +176,8 @@ class Warehouse:
     def count(self, query: Query) -> int:
         return int(self.connection.execute(f"SELECT count(*) FROM ({query.sql}\n)", query.parameters).fetchall()[0][0])
 
-    def records(self) -> dict[str, BuildRecord]:
-        rows = self.connection.execute("SELECT step, record FROM _builds").fetchall()
+    def records(self, step: str | None = None) -> dict[str, BuildRecord]:
+        rows = self.connection.execute("FROM _builds WHERE step = coalesce(?, step)", [step]).fetchall()
         return {step: BuildRecord(**json.loads(record)) for step, record in rows}
 
     def forget_all_but(self, steps: Sequence[str]) -> None:
@@ -154,14 +185,23 @@ class Warehouse:
         for table in ("_builds", "_issues"):
             self.connection.execute(f"DELETE FROM {table} WHERE NOT list_contains(?, step)", [list(steps)])
 
-    def record(self, step: str, record: BuildRecord, issues: Sequence[tuple[str, str, str, str]]) -> None:
+    def record(
+        self, step: str, record: BuildRecord, issues: Sequence[Sequence[str | None]], keep: Sequence[str]
+    ) -> None:
+        """Store how a step was built. Its earlier issues go, but for those of the quarters in `keep`."""
         self.connection.execute("DELETE FROM _builds WHERE step = ?", [step])
-        self.connection.execute("INSERT INTO _builds VALUES (?, ?)", [step, json.dumps(asdict(record))])
-        self.connection.execute("DELETE FROM _issues WHERE step = ?", [step])
+        self.connection.execute("INSERT INTO _builds VALUES (?, ?)", [step, json.dumps(vars(record))])
+        sql = "DELETE FROM _issues WHERE step = ? AND NOT list_contains(?::VARCHAR[], coalesce(quarter, ''))"
+        self.connection.execute(sql, [step, list(keep)])
         if issues:
             self.connection.register("_rows", pd.DataFrame(issues))
             self.connection.execute("INSERT INTO _issues SELECT ?, * FROM _rows", [step])
             self.connection.unregister("_rows")
+
+
+def stored(table: Table) -> str:
+    """A table's full name, which no temporary view can hide."""
+    return f"{Path(_FILE).stem}.main.{table.name}"
 
 
 def ordering(table: Table) -> str:

@@ -69,6 +69,36 @@ def risk_shifting_debt_without_run(p: float, high: float, low: float, risky_p: f
     return (p * high + (1 - p) * low - risky_p * risky_high) / (1 - risky_p)
 
 
+def manager_debt_with_run(p: float, high: float, risky_p: float, risky_high: float, cash: float) -> float:
+    """The threshold of lemma 1 for managers who own the equity and would also lose their deferred `cash`."""
+    return risk_shifting_debt_with_run(p, high, risky_p, risky_high) + cash
+
+
+def manager_debt_without_run(
+    p: float, high: float, low: float, risky_p: float, risky_high: float, cash: float
+) -> float:
+    """The threshold of lemma 2 for such managers."""
+    return risk_shifting_debt_without_run(p, high, low, risky_p, risky_high) + cash
+
+
+def equity_with_run(p: float, high: float, debt: Values) -> Values:
+    """Equation 6: p × (high - D). A run in the low state leaves the owners nothing."""
+    _require_fraction("p", p)
+    return p * (high - debt)
+
+
+def equity_without_run(p: float, high: float, low: float, debt: Values) -> Values:
+    """Equation 7: p × (high - D) + (1 - p) × (low - D). The model assumes that `low` covers the debt."""
+    _require_fraction("p", p)
+    return p * high + (1 - p) * low - debt
+
+
+def equity_with_risky_assets(risky_p: float, risky_high: float, debt: Values) -> Values:
+    """Equation 8: risky_p × (risky_high - D). The risky assets pay nothing in the low state, run or no run."""
+    _require_fraction("risky_p", risky_p)
+    return risky_p * (risky_high - debt)
+
+
 def _require_fraction(name: str, value: Values | float) -> None:
     if not np.all((np.asarray(value) > 0) & (np.asarray(value) < 1)):
         raise ValueError(f"{name} must lie between 0 and 1")

@@ -15,6 +15,10 @@ def failure_regressions(quarters: pd.DataFrame, lags: int = 4, limits: Limits | 
     factors = ["creditworthiness", "lagged_conditions", "leverage"]
     complete = quarters.dropna(subset=factors)
     fit = partial(regress, outcome="failures", errors="HAC", lags=lags, limits=limits)
+    with_credit = {
+        "credit_to_gdp": partial(fit, complete, terms=["credit_to_gdp"]),
+        "four_factors": partial(fit, complete, terms=[*factors, "credit_to_gdp"]),
+    }
     return run_models(
         {
             "creditworthiness": partial(fit, quarters, terms=factors[:1]),
@@ -23,4 +27,5 @@ def failure_regressions(quarters: pd.DataFrame, lags: int = 4, limits: Limits | 
             "two_factors": partial(fit, complete, terms=factors[:2]),
             "three_factors": partial(fit, complete, terms=factors),
         }
+        | (with_credit if "credit_to_gdp" in quarters and quarters["credit_to_gdp"].notna().any() else {})
     )

@@ -67,6 +67,12 @@ def return_regressions(banks: pd.DataFrame, limits: Limits | None = None, min_te
     return run_models(models)
 
 
+def nested_regressions(banks: pd.DataFrame, limits: Limits | None = None) -> Study:
+    """Only the first four of those: liquidity risk with each set of controls."""
+    fit = partial(regress, banks, "excess_return", ["liquidity_risk"], limits=limits)
+    return run_models({name: partial(fit, controls) for name, controls in _NESTED.items()})
+
+
 def drawdown_regressions(quarters: pd.DataFrame, lags: int = 4, limits: Limits | None = None) -> Study:
     """The system's `drawdown_rate` on the quarter's `market_return`, and on its `lowest_market_return`."""
     fit = partial(regress, quarters, "drawdown_rate", errors="HAC", lags=lags, limits=limits)

@@ -5,10 +5,9 @@ payment is shared between the two nearest whole years in the way that keeps its 
 one number for each of `YEARS`. Zero yields compound annually; a coupon is a yearly rate paid by the quarter.
 """
 
-import math
 from dataclasses import dataclass
+from functools import lru_cache
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -69,7 +68,10 @@ class Contract:
 
     def payments(self, principal: Floats, coupons: Floats, market: Floats) -> Floats:
         """Interest and principal by holder and year."""
-        quarterly = _quarterly_payments(principal, coupons, self.prepayment.rate(coupons, market), self.amortizes)
+        # Imported here, so that commands which value nothing do not wait for Numba.
+        from bankrisk_dagster.models._kernels.schedules import quarterly_payments
+
+        quarterly = quarterly_payments(principal, coupons, self.prepayment.rate(coupons, market), self.amortizes)
         return quarterly @ _TO_YEARS[: principal.shape[1]]
 
     def share_left(self, coupons: Floats, market: Floats) -> Floats:
@@ -83,46 +85,22 @@ class Contract:
 
     def par_coupons(self, zero_yields: Floats, slots: int) -> Floats:
         """The coupon at which a new claim in each slot is worth its principal."""
-        discount, one_each, nudge = discount_factors(zero_yields), np.eye(slots), 1e-6
-
-        def price(coupons: Floats) -> Floats:
-            return self.payments(one_each, np.tile(coupons, (slots, 1)), coupons) @ discount
-
-        coupons = np.interp(SLOT_TERMS[:slots], YEARS[1:], zero_yields[1:])
-        for _ in range(6):
-            now = price(coupons)
-            coupons = coupons + (1 - now) * nudge / (price(coupons + nudge) - now)
-        return coupons
+        return _par_coupons(self, zero_yields.tobytes(), slots)
 
 
-@numba.njit(cache=True, error_model="numpy")
-def _quarterly_payments(principal: Floats, coupons: Floats, prepaid: Floats, amortizes: bool) -> Floats:
-    """A payment is the last balance with its interest, less the next balance.
+@lru_cache(maxsize=8192)
+def _par_coupons(contract: Contract, curve: bytes, slots: int) -> Floats:
+    from bankrisk_dagster.models._kernels.schedules import unit_prices
 
-    At time t a claim of term T owes P (1 - prepaid)^t, times (1 - g^(t-T)) / (1 - g^-T) if it amortizes, with
-    g = (1 + coupon/4)^4. That is `pool × (1 - repaid)`, and both parts move by a constant factor each quarter.
-    """
-    flows = np.zeros(principal.shape)
-    for holder in range(principal.shape[0]):
-        row = flows[holder]
-        for slot in range(principal.shape[1]):
-            balance, coupon = principal[holder, slot], coupons[holder, slot]
-            if balance == 0:
-                continue
-            growth = 1 + coupon * QUARTER
-            staying = math.sqrt(math.sqrt(1 - prepaid[holder, slot]))
-            pace, repaid = 1.0, 0.0
-            if amortizes:
-                pace = 1 + max(coupon, _LOWEST_RATE) * QUARTER
-                repaid = 1 / pace**slot
-            # The first payment is half a quarter away.
-            pool = balance * math.sqrt(staying) / (1 - repaid / math.sqrt(pace))
-            owed = balance * (1 + coupon * QUARTER / 2)
-            for quarter in range(slot):
-                balance = pool * (1 - repaid)
-                row[quarter] += owed - balance
-                owed = balance * growth
-                pool *= staying
-                repaid *= pace
-            row[slot] += owed
-    return flows
+    zero_yields, nudge = np.frombuffer(curve), 1e-6
+    discount = _TO_YEARS[:slots] @ discount_factors(zero_yields)
+
+    def price(coupons: Floats) -> Floats:
+        return unit_prices(coupons, contract.prepayment.rate(coupons, coupons), contract.amortizes, discount)
+
+    coupons = np.interp(SLOT_TERMS[:slots], YEARS[1:], zero_yields[1:])
+    for _ in range(4):
+        now = price(coupons)
+        coupons = coupons + (1 - now) * nudge / (price(coupons + nudge) - now)
+    coupons.flags.writeable = False
+    return coupons

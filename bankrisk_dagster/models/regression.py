@@ -102,6 +102,7 @@ def regress(
     std_error = std_error * np.sqrt(fit.df_resid / spare)
     with np.errstate(divide="ignore", invalid="ignore"):
         p_value = 2 * stats.t.sf(np.abs(fit.params / std_error), freedom)
+        f_statistic = fit.rsquared / len(used) / ((1 - fit.rsquared) / np.float64(spare))
     return pd.DataFrame(
         {
             "term": labels,
@@ -111,6 +112,8 @@ def regress(
             "r_squared": fit.rsquared,
             "n_obs": len(values),
             "adjusted_r_squared": 1 - (1 - fit.rsquared) * (len(values) - effects) / spare,
+            "f_statistic": f_statistic if np.isfinite(f_statistic) else np.nan,
+            "f_p_value": stats.f.sf(f_statistic, len(used), spare),
             "variance_inflation": inflation,
             "outcome": outcome,
             "errors": errors,

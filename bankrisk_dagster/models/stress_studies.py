@@ -15,7 +15,8 @@ _RATIOS = [f"{ratio}_ratio_{point}" for ratio in ("common", "tier1", "leverage")
 _SUPERVISORY_BY_MARKET_MEASURE = {
     "market_loss": ["net_loss", "total_loss", "loan_loss", "trading_loss"],
     "srisk": ["shortfall_floored", "shortfall", "shortfall_with_sovereign_buffer", "shortfall_on_assets"],
-    "stressed_market_leverage": _RATIOS,
+    "stressed_market_leverage": [*_RATIOS, "total_ratio_end", "total_ratio_min"],
+    "risk_weight_end": ["leverage_ratio_end"],
     "market_risk_weight": ["risk_weight_end"],
     "lrmes": ["capital_fall"],
     "distressed_csi": _RATIOS[:4],
@@ -49,6 +50,7 @@ def rank_correlation(first: pd.Series, second: pd.Series, min_observations: int 
 
 def compare_rankings(banks: pd.DataFrame, min_banks: int = 10, min_group_banks: int = 6) -> pd.DataFrame:
     """Rank correlations of the supervisor's measures with ours, for each pair that enough banks have."""
+    banks = banks.reindex(columns=banks.columns.union(["total_ratio_end", "total_ratio_min"]))
     rows = [
         {"supervisory_measure": supervisory, "market_measure": market}
         | _by_size(banks, supervisory, market, min_banks, min_group_banks)

@@ -31,6 +31,19 @@ _ALL_BANKS = """
     FROM filed FULL JOIN listed USING (rssd_id) LEFT JOIN held USING (rssd_id)
     ORDER BY listed.ticker IS NULL, filed.size DESC NULLS LAST, name, ticker"""
 
+# Banks that only the FDIC's files know. Most have long been merged away, so they are searched last.
+_INSURED_BANKS = """
+    SELECT rssd_id, NULL AS ticker, coalesce(name, 'unnamed') AS name, '' AS listed_name, NULL AS holder, 0 AS size,
+        fdic_cert
+    FROM insured_banks ORDER BY name, fdic_cert"""
+_CERTIFICATE = """
+    SELECT fdic_cert FROM insured_banks WHERE rssd_id = $1
+    UNION ALL (
+        SELECT fdic_cert
+        FROM holders JOIN insured_banks USING (rssd_id) JOIN balance_sheets USING (rssd_id, report_date)
+        WHERE group_rssd_id = $1 AND basis = 'call_bank' ORDER BY report_date DESC, total_assets DESC LIMIT 1
+    )"""
+
 
 @dataclass(frozen=True)
 class Bank:
@@ -40,9 +53,10 @@ class Bank:
     listed_name: str
     holder: int | None
     size: float
+    fdic_cert: int | None = None
 
     def __str__(self) -> str:
-        ids = [self.ticker, self.rssd_id and f"RSSD {self.rssd_id}"]
+        ids = [self.ticker, f"RSSD {self.rssd_id}" if self.rssd_id else self.fdic_cert and f"CERT-{self.fdic_cert}"]
         return f"{printable(self.name)} ({', '.join(str(part) for part in ids if part)})"
 
     @property
@@ -60,17 +74,21 @@ def _plain(name: str) -> str:
 
 
 def find_bank(results: Results, wanted: str) -> Bank:
-    """The bank with this ticker, RSSD id, name or part of a name."""
-    banks = [Bank(**row) for row in results.rows(_ALL_BANKS)]
-    words = _plain(wanted)
+    """The bank with this ticker, RSSD id, FDIC certificate (as `CERT-628`), name or part of a name."""
+    words, code = _plain(wanted), wanted.strip().upper()
     if not words:
         raise BankriskError("name a bank by its ticker, its RSSD id or a part of its name")
-    for bank in banks:
-        if wanted.strip().upper() in (bank.ticker, bank.rssd_id and str(bank.rssd_id)):
-            return bank
-    matches = [bank for bank in banks if words in bank.spellings] or [
-        bank for bank in banks if any(words in spelling for spelling in bank.spellings)
-    ]
+    banks: list[Bank] = []
+    for sql in (_ALL_BANKS, _INSURED_BANKS):
+        banks += [Bank(**row) for row in results.rows(sql)]
+        for bank in banks:
+            if code in (bank.ticker, bank.rssd_id and str(bank.rssd_id), bank.fdic_cert and f"CERT-{bank.fdic_cert}"):
+                return bank
+        matches = [bank for bank in banks if words in bank.spellings] or [
+            bank for bank in banks if any(words in spelling for spelling in bank.spellings)
+        ]
+        if matches:
+            break
     if matches and all(_yields_to(matches[0], other) for other in matches[1:]):
         return matches[0]
     if matches:
@@ -113,6 +131,10 @@ def latest_row(
     by_ticker = is_by_ticker(table)
     when, order = ("date", "") if by_ticker else ("report_date", ", basis = 'call_group'")
     conditions: dict[str, object] = {"ticker": bank.ticker} if by_ticker else {"rssd_id": bank.rssd_id}
+    if "fdic_cert" in catalog.tables()[table].key:
+        # A holder's figure is that of its largest bank.
+        certificates = [bank.fdic_cert, *(row["fdic_cert"] for row in results.rows(_CERTIFICATE, bank.rssd_id))]
+        conditions, order, equal = {"fdic_cert": next(filter(None, certificates), None)}, "", {}
     conditions |= {name: value for name, value in equal.items() if value is not None}
     where = " AND ".join(f"{name} = ?" for name in conditions)
     sql = f"FROM {table} WHERE {where} AND {when} <= ? ORDER BY {when} DESC{order} LIMIT 1"

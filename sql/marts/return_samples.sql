@@ -96,6 +96,9 @@ usual_capital AS (
 )
 SELECT
     samples.*,
+    -- This leaves out brokers, custodians, and card or auto lenders.
+    samples.loans_to_assets >= 0.3 AND samples.consumer_loans_to_assets <= samples.loans_to_assets / 3
+        AND samples.noninterest_income_share <= 2 / 3 AS is_commercial_bank,
     1 - abs(1 - 2 * samples.noninterest_income_share) AS income_diversity,
     samples.gross_drawdown * (samples.equity_to_assets - usual_capital.mean) AS gross_drawdown_x_buffer
 FROM samples

@@ -2,7 +2,9 @@ WITH quarters AS (
     SELECT
         lines.basis, lines.report_date, opening.report_date AS opening_date, count(*) AS banks,
         sum(opening.unused_ci_commitments ORDER BY lines.rssd_id) AS opening_commitments,
-        sum(lines.gross_drawdown * opening.total_assets ORDER BY lines.rssd_id) AS drawn
+        sum(lines.gross_drawdown * opening.total_assets ORDER BY lines.rssd_id) AS drawn,
+        weighted_mean(lines.gross_drawdown, opening.total_assets, lines.rssd_id) AS gross_drawdown,
+        weighted_mean(lines.net_drawdown, opening.total_assets, lines.rssd_id) AS net_drawdown
     FROM credit_line_drawdowns AS lines
     JOIN balance_sheets AS opening
         ON opening.basis = lines.basis AND opening.rssd_id = lines.rssd_id
@@ -29,6 +31,6 @@ market AS (
 SELECT
     quarters.report_date, quarters.basis, quarters.banks, quarters.opening_commitments,
     quarters.drawn / nullif(quarters.opening_commitments, 0) AS drawdown_rate,
-    market.market_return, market.lowest_market_return
+    market.market_return, market.lowest_market_return, quarters.gross_drawdown, quarters.net_drawdown
 FROM quarters
 LEFT JOIN market ON market.report_date = quarters.report_date

@@ -48,7 +48,7 @@ distress AS (
 ),
 -- Powell and Vo set their twenty banks at the end of 2014 against the Federal Reserve's test of 2015.
 twenty AS (
-    SELECT tested.tier1_ratio_min, csi.rssd_id, csi.distressed_csi, csi.distressed_zone
+    SELECT tested.tier1_ratio_min, csi.basis, csi.rssd_id, csi.distressed_csi, csi.distressed_zone
     FROM csi
     JOIN stress_test_banks AS tested ON tested.rssd_id = csi.rssd_id AND tested.exercise = 'DFAST 2015'
     WHERE csi.report_date = DATE '2014-12-31' AND csi.distressed_csi + tested.tier1_ratio_min IS NOT NULL
@@ -66,6 +66,31 @@ twenty_ranked AS (
     FROM twenty
     QUALIFY count(*) OVER () = 20
 ),
+twenty_definitions AS (
+    SELECT
+        definition.name, sheet.rssd_id,
+        csi_zone(
+            csi_value(sheet.equity / sheet.total_assets, definition.bad_loans / sheet.gross_loans * $csi__creditworthiness_factor, 1 / $csi__conditions_factor),
+            $csi__red_below, $csi__orange_below
+        ) AS zone
+    FROM twenty_ranked
+    JOIN balance_sheets AS sheet
+        ON sheet.basis = twenty_ranked.basis AND sheet.rssd_id = twenty_ranked.rssd_id AND sheet.report_date = DATE '2014-12-31',
+    LATERAL (VALUES
+        ('nonperforming', sheet.nonperforming_loans),
+        ('nonaccrual', sheet.nonaccrual_loans),
+        ('unguaranteed_nonaccrual', sheet.nonaccrual_loans - sheet.guaranteed_nonaccrual_loans)
+    ) AS definition(name, bad_loans)
+),
+-- The paper's betas are each year over the mean of 2008 to 2017, though its note points to the mean of all thirteen years.
+system_means AS (
+    SELECT
+        avg(leverage ORDER BY report_date) AS leverage, avg(creditworthiness ORDER BY report_date) AS creditworthiness,
+        avg(conditions ORDER BY report_date) AS conditions, avg(market_capital ORDER BY report_date) AS market_capital
+    FROM system_years
+    WHERE year(report_date) >= 2008
+    HAVING count(*) = 10
+),
 -- Each row holds several figures about one thing, as parallel lists of names and values.
 bundles AS (
     SELECT
@@ -74,8 +99,9 @@ bundles AS (
     FROM regression_results
     UNION ALL
     SELECT
-        [study || ' ' || model || ' r_squared', study || ' ' || model || ' adjusted_r_squared', study || ' ' || model || ' largest_vif'],
-        [max(r_squared), max(adjusted_r_squared), max(variance_inflation)], NULL, NULL, max(n_obs), max(missing_controls)
+        [study || ' ' || model || ' r_squared', study || ' ' || model || ' adjusted_r_squared', study || ' ' || model || ' largest_vif',
+            study || ' ' || model || ' f_statistic'],
+        [max(r_squared), max(adjusted_r_squared), max(variance_inflation), max(f_statistic)], NULL, NULL, max(n_obs), max(missing_controls)
     FROM regression_results
     GROUP BY study, model
     UNION ALL
@@ -108,11 +134,78 @@ bundles AS (
         [drawdown, repricing, drawdown + repricing], report_date, rssd_id::VARCHAR, 1, NULL
     FROM addons
     UNION ALL
-    SELECT [exercise || ' ' || supervisory_measure || ' ' || market_measure], [rank_correlation], NULL, NULL, n_obs, NULL
+    SELECT
+        list_transform(['', ' large', ' small'], lambda part: exercise || ' ' || supervisory_measure || ' ' || market_measure || part),
+        [rank_correlation, rank_correlation_large, rank_correlation_small], NULL, NULL, n_obs, NULL
     FROM stress_test_comparison
     UNION ALL
-    SELECT [exercise || ' ' || predictor || ' ' || outcome], [rank_correlation], NULL, NULL, n_obs, NULL
+    SELECT
+        list_transform(['', ' large', ' small', ' rmse'], lambda part: exercise || ' ' || predictor || ' ' || outcome || part),
+        [rank_correlation, rank_correlation_large, rank_correlation_small, rmse], NULL, NULL, n_obs, NULL
     FROM stress_test_forecasts
+    UNION ALL
+    -- The paper sets risk weights against daily volatility in percent.
+    SELECT
+        list_transform(
+            [
+                'forecast_risk_weight realized_volatility', 'risk_weight_end realized_volatility',
+                'forecast_risk_weight realized_volatility_change', 'risk_weight_change realized_volatility_change'
+            ],
+            lambda pair: exercise || ' ' || pair || ' daily_rmse'
+        ),
+        [
+            sqrt(avg((forecast_risk_weight - 100 * realized_volatility / sqrt(252)) ** 2 ORDER BY bank)),
+            sqrt(avg((risk_weight_end - 100 * realized_volatility / sqrt(252)) ** 2 ORDER BY bank)),
+            sqrt(avg((forecast_risk_weight - 100 * realized_volatility_change / sqrt(252)) ** 2 ORDER BY bank)),
+            sqrt(avg((risk_weight_change - 100 * realized_volatility_change / sqrt(252)) ** 2 ORDER BY bank))
+        ],
+        NULL, NULL, count(realized_volatility), NULL
+    FROM stress_test_banks
+    GROUP BY exercise
+    UNION ALL
+    SELECT [study || ' ' || model || ' ' || term || ' daily'], [100 * coefficient / sqrt(252)], NULL, NULL, n_obs, NULL
+    FROM regression_results
+    WHERE starts_with(study, 'volatility after')
+    UNION ALL
+    SELECT
+        list_transform(
+            [
+                'capital_start', 'capital_end', 'risk_weighted_assets_start', 'risk_weighted_assets_end', 'common_ratio_before',
+                'common_ratio_after', 'tier1_ratio_before', 'tier1_ratio_after', 'total_ratio_before', 'total_ratio_after',
+                'leverage_ratio_before', 'leverage_ratio_after', 'banks_failing', 'shortfall', 'sovereign_buffer'
+            ],
+            lambda figure: exercise || ' all ' || figure
+        ),
+        [
+            capital_start, capital_end, risk_weighted_assets_start, risk_weighted_assets_end, common_ratio_before,
+            common_ratio_after, tier1_ratio_before, tier1_ratio_after, total_ratio_before, total_ratio_after,
+            leverage_ratio_before, leverage_ratio_after, banks_failing, shortfall, sovereign_buffer
+        ],
+        NULL, NULL, banks, NULL
+    FROM stress_test_totals
+    UNION ALL
+    SELECT [study || ' ' || portfolio], [arg_max(cumulative_return, date)], NULL, NULL, max(stocks), NULL
+    FROM return_paths
+    GROUP BY study, portfolio
+    UNION ALL
+    SELECT ['system drawn'], [drawdown_rate * opening_commitments], report_date, NULL, banks, NULL FROM system_drawdowns
+    UNION ALL
+    SELECT
+        list_transform(['green', 'orange', 'red'], lambda colour: 'twenty ' || name || ' ' || colour),
+        [countif(zone = 'green'), countif(zone = 'orange'), countif(zone = 'red')], NULL, NULL, count(*), NULL
+    FROM twenty_definitions
+    GROUP BY name
+    HAVING count(zone) = count(*)
+    UNION ALL
+    SELECT
+        ['beta leverage', 'beta creditworthiness', 'beta conditions', 'beta market_capital'],
+        [
+            years.leverage / means.leverage, years.creditworthiness / means.creditworthiness,
+            years.conditions / means.conditions, years.market_capital / means.market_capital
+        ],
+        years.report_date, NULL, NULL, NULL
+    FROM system_years AS years
+    CROSS JOIN system_means AS means
     UNION ALL
     SELECT
         list_transform(

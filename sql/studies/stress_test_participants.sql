@@ -56,7 +56,7 @@ SELECT
     coalesce(common_ratio_end, capital_end / risk_weighted_assets_end) AS common_ratio_end,
     coalesce(tier1_ratio_end, tier1_capital_end / risk_weighted_assets_end) AS tier1_ratio_end,
     coalesce(leverage_ratio_end, tier1_capital_end / nullif(total_assets_end, 0)) AS leverage_ratio_end,
-    common_ratio_min, tier1_ratio_min, leverage_ratio_min, threshold, k,
+    common_ratio_min, tier1_ratio_min, leverage_ratio_min, total_ratio_end, total_ratio_min, threshold, k,
     CASE WHEN shortfall < 0 THEN 0 ELSE shortfall END AS shortfall_floored,
     shortfall,
     CASE WHEN unstressed_shortfall < 0 THEN 0 ELSE unstressed_shortfall END + sovereign_buffer

@@ -62,7 +62,8 @@ def _cached_or_computed(
                 new = dict(zip(tasks[number], results, strict=True))
                 cache.add(new)
                 outcomes |= new
-                run.progress(f"{len(outcomes) - cached:,} of {todo:,} firm-dates estimated, {cached:,} more cached")
+                done = len(outcomes) - cached
+                run.advance(done, todo, f"{done:,} of {todo:,} firm-dates estimated, {cached:,} more cached")
     return outcomes
 
 

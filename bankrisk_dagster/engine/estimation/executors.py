@@ -2,9 +2,10 @@
 
 import os
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from pydantic import BaseModel
@@ -13,23 +14,55 @@ from bankrisk_dagster.engine.estimation.tasks import Model, Outcome, Request, Se
 from bankrisk_dagster.engine.fingerprints import code_digest
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.models.returns import Returns
+from bankrisk_dagster.settings.operations import ComputeSettings
 
 Finished = Generator[tuple[int, list[Outcome]], None, None]
 """Each task's number and outcomes, as it finishes."""
 
+Task = partial[Any]
+
 CONNECT_SECONDS = 10.0
 WORKERLESS_SECONDS = 120.0
+_OTHER_VERSION = "a worker has another version of bankrisk; install the same one everywhere"
 
 
 def code_version(model: Model) -> str:
     return code_digest(model.estimate.__module__)
 
 
+def _thread_pool(workers: int | None) -> ThreadPoolExecutor:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return ThreadPoolExecutor(workers or cores)
+
+
+@contextmanager
+def task_runner(compute: ComputeSettings) -> Iterator[Callable[[Sequence[Task]], list[Any]]]:
+    """Gives a function that runs independent tasks side by side, and returns their results in order."""
+    if not compute.scheduler:
+        with _thread_pool(compute.workers) as pool:
+            yield lambda tasks: list(pool.map(lambda task: task(), tasks))
+        return
+    with _connected(compute.scheduler) as client:
+
+        def run(tasks: Sequence[Task]) -> list[Any]:
+            futures = [client.submit(_call, code_digest(task.func.__module__), task, pure=False) for task in tasks]
+            with _cluster_errors(str(compute.scheduler)):
+                results = dict(_gather(client, {future: number for number, future in enumerate(futures)}))
+            return [results[number] for number in range(len(tasks))]
+
+        yield run
+
+
+def _call(version: str, task: Task) -> Any:
+    if version != code_digest(task.func.__module__):
+        raise RuntimeError(_OTHER_VERSION)
+    return task()
+
+
 def on_threads(
     model: Model, batches: Sequence[list[Request]], series: Series, options: BaseModel, workers: int | None
 ) -> Finished:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = ThreadPoolExecutor(workers or cores)
+    pool = _thread_pool(workers)
     try:
         numbers = {pool.submit(model.estimate, batch, series, options): number for number, batch in enumerate(batches)}
         for future in as_completed(numbers):
@@ -41,6 +74,12 @@ def on_threads(
 def on_cluster(
     model: Model, batches: Sequence[list[Request]], series: Series, options: BaseModel, address: str
 ) -> Finished:
+    with _connected(address) as client, _cluster_errors(address):
+        yield from _gather(client, _submit(client, model, batches, series, options))
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
@@ -55,14 +94,20 @@ def on_cluster(
             "Start one, or remove the setting to run on this machine"
         ) from None
     try:
-        yield from _gather(client, _submit(client, model, batches, series, options))
+        yield client
+    finally:
+        with suppress(OSError):
+            client.close()
+
+
+@contextmanager
+def _cluster_errors(address: str) -> Iterator[None]:
+    try:
+        yield
     except Exception as error:
         raise BankriskError(
             f"the cluster at {address} failed: {str(error) or type(error).__name__}. Finished estimates are kept"
         ) from error
-    finally:
-        with suppress(OSError):
-            client.close()
 
 
 def _submit(
@@ -108,5 +153,5 @@ def _hold(returns: Returns) -> Returns:
 
 def _estimate(version: str, model: Model, batch: list[Any], series: Series, options: BaseModel) -> list[Outcome]:
     if version != code_version(model):
-        raise RuntimeError("a worker has another version of bankrisk; install the same one everywhere")
+        raise RuntimeError(_OTHER_VERSION)
     return model.estimate([Request(*request) for request in batch], series, options)

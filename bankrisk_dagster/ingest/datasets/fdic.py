@@ -8,6 +8,17 @@ _CERT = "cert fdic_cert cert_number"
 _REPORT_DATE = "repdte report_date"
 _FAILURE_DATE = "faildate closing_date failure_date"
 _AMOUNTS = {"total_assets": "asset", "equity": "eq", "gross_loans": "lnlsgr", "nonperforming_loans": "nclnls"}
+# Failure risk and run risk use these where a file has them.
+_FURTHER_AMOUNTS = {
+    "net_income_ytd": "netinc",
+    "foreclosed_property": "ore",
+    "late_assets": "p3asset",
+    "loan_loss_reserve": "lnatres",
+    "deposits": "dep",
+    "core_deposits": "coredep",
+    "brokered_deposits": "bro",
+    "construction_loans": "lnrecons",
+}
 
 
 def _parse(sheet: Sheet) -> Tables:
@@ -20,6 +31,7 @@ FDIC = Layout(
     "columns CERT, REPDTE and ASSET for financials, or CERT and FAILDATE (or Closing Date) for failures",
     lambda header: header.has(_CERT, _FAILURE_DATE) or header.has(_CERT, _REPORT_DATE, _AMOUNTS["total_assets"]),
     _parse,
+    needs={"cert": _CERT, "repdte": _REPORT_DATE, "asset": "asset"},
 )
 
 
@@ -33,9 +45,13 @@ def _financials(sheet: Sheet) -> pd.DataFrame:
             "bank": "rssdid fed_rssd",
             "holder": "rssdhcr",
             "name": "namehcr",
+            "own_name": "name namefull",
+            "insured": "estins",
             **_AMOUNTS,
+            **_FURTHER_AMOUNTS,
         }
     )
+    insured_share = rows.fractions("insured", usual="percent")
     return pd.DataFrame(
         {
             "fdic_cert": rows.ids("cert", required=True),
@@ -43,7 +59,10 @@ def _financials(sheet: Sheet) -> pd.DataFrame:
             "rssd_id": rows.ids("bank"),
             "holder_rssd_id": rows.ids("holder"),
             "holder_name": rows.text("name"),
-            **{name: rows.amounts(name, usual="thousands") for name in _AMOUNTS},
+            **{name: rows.amounts(name, usual="thousands") for name in _AMOUNTS | _FURTHER_AMOUNTS},
+            "name": rows.text("own_name"),
+            # The FDIC writes 0 for years in which it made no estimate.
+            "insured_share": insured_share.where(insured_share > 0).clip(upper=1),
         }
     )
 

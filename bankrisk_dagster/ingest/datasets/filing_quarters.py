@@ -24,19 +24,24 @@ SCHEMAS = {
 }
 
 
-def merged_quarters(form: str, files: Sequence[ParsedFile], issues: list[Issue]) -> Iterator[dict[str, pa.Table]]:
-    """Yield the tables of `SCHEMAS` one quarter at a time, so that memory does not grow with their number."""
-    for quarter in sorted({name.partition("/")[2] for file in files for name in file.names if "/" in name}):
-        filers, cells, columns = (_gather(files, f"{name}/{quarter}") for name in ("filers", "cells", "columns"))
-        if cells is not None and form == "y9c":
-            filing = cells["rssd_id"].filter(pc.equal(cells["code"], Y9C_TOTAL_ASSETS))
-            cells = cells.filter(pc.is_in(cells["rssd_id"], filing))
-        if filers is None or columns is None or cells is None or not len(cells):
-            lacks = f"total assets ({Y9C_TOTAL_ASSETS})" if form == "y9c" else "any item in the item map"
-            issues.append(Issue("warning", quarter, f"left out: no file for this quarter gives {lacks}", f"{form}/"))
-            continue
-        tables = _merge(filers, cells, quarter, issues) | {"filing_columns": columns}
-        yield {name: _labelled(table, form, quarter, SCHEMAS[name]) for name, table in tables.items()}
+def quarters_in(files: Sequence[ParsedFile]) -> dict[str, list[ParsedFile]]:
+    """The files that have filings for each quarter."""
+    quarters = sorted({name.partition("/")[2] for file in files for name in file.names if "/" in name})
+    return {quarter: [file for file in files if f"filers/{quarter}" in file.names] for quarter in quarters}
+
+
+def merged_quarter(form: str, quarter: str, files: Sequence[ParsedFile], issues: list[Issue]) -> dict[str, pa.Table]:
+    """One quarter's rows for the tables of `SCHEMAS`; nothing if it has no usable filing."""
+    filers, cells, columns = (_gather(files, f"{name}/{quarter}") for name in ("filers", "cells", "columns"))
+    if cells is not None and form == "y9c":
+        filing = cells["rssd_id"].filter(pc.equal(cells["code"], Y9C_TOTAL_ASSETS))
+        cells = cells.filter(pc.is_in(cells["rssd_id"], filing))
+    if filers is None or columns is None or cells is None or not len(cells):
+        lacks = f"total assets ({Y9C_TOTAL_ASSETS})" if form == "y9c" else "any item in the item map"
+        issues.append(Issue("warning", quarter, f"left out: no file for this quarter gives {lacks}", f"{form}/"))
+        return {}
+    tables = _merge(filers, cells, quarter, issues) | {"filing_columns": columns}
+    return {name: _labelled(table, form, quarter, SCHEMAS[name]) for name, table in tables.items()}
 
 
 def _gather(files: Sequence[ParsedFile], name: str) -> pa.Table | None:

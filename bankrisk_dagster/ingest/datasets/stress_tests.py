@@ -7,7 +7,7 @@ from bankrisk_dagster.ingest.formats.rows import Rows
 from bankrisk_dagster.ingest.formats.sheets import Header, Layout, Sheet, Tables
 
 _POINTS = {"start": "actual", "end": "end", "min": "min"}
-_RATIOS = [f"{ratio}_ratio_{point}" for ratio in ("common", "tier1", "leverage") for point in _POINTS]
+_RATIOS = [f"{ratio}_ratio_{point}" for ratio in ("common", "tier1", "total", "leverage") for point in _POINTS]
 _SIZES = ["risk_weighted_assets_start", "risk_weighted_assets_end", "total_assets_start", "total_assets_end"]
 _AMOUNTS = [
     *_SIZES,
@@ -33,7 +33,7 @@ _FED = {
 }
 _FED_RATIOS = [
     f"{ratio}_{point}_rat"
-    for ratio in ("tier1_common", "common_equity_tier1", "tier1_capital", "tier1_leverage")
+    for ratio in ("tier1_common", "common_equity_tier1", "tier1_capital", "total_capital", "tier1_leverage")
     for point in _POINTS.values()
 ]
 _FED_LOSSES = ["loss_total_loan_amt", "loss_trading_counterparty_amt", "loss_securities_amt", "loss_other_amt"]
@@ -56,12 +56,15 @@ STRESS_TESTS = Layout(
     "the Federal Reserve's columns, or exercise, start_date and one of rssd_id and ticker",
     lambda header: _is_fed(header) or (header.has(_PLAIN["exercise"], "start_date") and names_a_bank(header)),
     _parse,
+    needs={"exercise": _PLAIN["exercise"], "start_date": "start_date", "ticker": " ".join(BANK_COLUMNS.values())},
 )
 
 
 def _fed_results(sheet: Sheet) -> pd.DataFrame:
     sheet.require(*_FED.values())
-    if absent := [name for name in [*_FED_RATIOS, *_FED_AMOUNTS] if not sheet.header.has(name)]:
+    if absent := [
+        name for name in [*_FED_RATIOS, *_FED_AMOUNTS] if not sheet.header.has(name) and "total_cap" not in name
+    ]:
         sheet.origin.note("warning", f"has no column for {', '.join(absent)}")
     rows = sheet.rows(_FED | {name: name for name in [*_FED_RATIOS, *_FED_AMOUNTS]})
     is_total = rows.ids("rssd_id").isna() & rows.text("name").str.contains("participating", case=False)
@@ -77,6 +80,7 @@ def _fed_results(sheet: Sheet) -> pd.DataFrame:
         common = given[f"common_equity_tier1_{theirs}_rat"].where(is_cet1, given[f"tier1_common_{theirs}_rat"])
         results[f"common_ratio_{ours}"] = common
         results[f"tier1_ratio_{ours}"] = given[f"tier1_capital_{theirs}_rat"]
+        results[f"total_ratio_{ours}"] = given[f"total_capital_{theirs}_rat"]
         results[f"leverage_ratio_{ours}"] = given[f"tier1_leverage_{theirs}_rat"]
         if ours != "min":
             general, standardized = (given[f"rwa_{name}_appr_{theirs}_amt"] for name in ("general", "standardized"))

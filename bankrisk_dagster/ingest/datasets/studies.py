@@ -1,4 +1,4 @@
-"""The studies' own inputs, told apart by their columns: firm characteristics and new loans."""
+"""The studies' own inputs, told apart by their columns: firm characteristics, new loans, borrowers and credit."""
 
 import pandas as pd
 
@@ -8,6 +8,8 @@ from bankrisk_dagster.ingest.formats.rows import Rows
 from bankrisk_dagster.ingest.formats.sheets import Header, Layout, Sheet, Tables
 
 _BORROWER = "borrower borrower_id"
+_DATE = "date observation_date quarter"
+_CREDIT_TO_GDP = "credit_to_gdp quspam770a"  # the second is FRED's name for the BIS series
 _EXPOSURES = ("oil_exposure", "sector_exposure")
 _CHARACTERISTICS = (*_EXPOSURES, "real_estate_beta", "primary_dealer")
 _ANSWERS = dict.fromkeys(("1", "1.0", "true", "yes", "y"), 1.0) | dict.fromkeys(("0", "0.0", "false", "no", "n"), 0.0)
@@ -16,18 +18,52 @@ _LOAN_TYPES = {"term loan": ("term", "delaydrawterm"), "credit line": ("creditli
 
 
 def _is_header(header: Header) -> bool:
+    if header.has(_DATE, _CREDIT_TO_GDP) or header.has(_DATE, "has_credit_line"):
+        return True
     return names_a_bank(header) and any(map(header.has, (_BORROWER, *_CHARACTERISTICS)))
 
 
 def _parse(sheet: Sheet) -> Tables:
+    if sheet.header.has(_CREDIT_TO_GDP):
+        return {"credit_series": _credit(sheet)}
+    if sheet.header.has("has_credit_line"):
+        return {"borrower_prices": _borrowers(sheet)}
     if sheet.header.has(_BORROWER):
         return {"new_loans": _loans(sheet)}
     return {"firm_characteristics": _characteristics(sheet)}
 
 
 STUDIES = Layout(
-    f"rssd_id or ticker, with borrower for loans or with any of {', '.join(_CHARACTERISTICS)}", _is_header, _parse
+    f"rssd_id or ticker, with borrower for loans or with any of {', '.join(_CHARACTERISTICS)}; "
+    "or date with credit_to_gdp or has_credit_line",
+    _is_header,
+    _parse,
 )
+
+
+def _credit(sheet: Sheet) -> pd.DataFrame:
+    rows = sheet.rows({"date": _DATE, "ratio": _CREDIT_TO_GDP}, report_others=True)
+    return pd.DataFrame(
+        {"date": rows.dates("date"), "credit_to_gdp": rows.fractions("ratio", "fraction", largest=5)}
+    ).dropna()
+
+
+def _borrowers(sheet: Sheet) -> pd.DataFrame:
+    columns = {
+        "borrower": f"{_BORROWER} ticker",
+        "date": _DATE,
+        "price": "adj_close close price",
+        "line": "has_credit_line",
+    }
+    sheet.require(*columns.values())
+    rows = sheet.rows(columns, report_others=True)
+    prices, lines = rows.numbers("price"), _yes_or_no(rows, "line")
+    rows.refuse(prices <= 0, "price", "is not above zero")
+    rows.refuse(lines.isna(), "line", "must be yes or no")
+    names = rows.text("borrower", required=True).str.upper()
+    return pd.DataFrame(
+        {"borrower": names, "date": rows.dates("date"), "price": prices, "has_credit_line": lines == 1}
+    ).dropna()
 
 
 def _characteristics(sheet: Sheet) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import os
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
@@ -19,6 +20,8 @@ from bankrisk_dagster.ingest.download.web import Site
 KEY_VARIABLE = "BANKRISK_FDIC_API_KEY"
 
 _FINANCIALS = ("CERT", "REPDTE", "RSSDID", "RSSDHCR", "NAMEHCR", "ASSET", "EQ", "LNLSGR", "NCLNLS")
+# Failure risk and run risk do with fewer, so a reply that lacks one of these is still stored.
+_FURTHER = ("NAME", "NETINC", "ORE", "P3ASSET", "LNATRES", "DEP", "COREDEP", "BRO", "LNRECONS", "ESTINS")
 _FAILURES = ("CERT", "NAME", "FAILDATE")
 _INSTITUTIONS = ("CERT", "FED_RSSD", "NAME", "RSSDHCR", "NAMEHCR", "RUNDATE")
 _FIRST_QUARTER = date(1984, 3, 31)
@@ -29,6 +32,7 @@ Row = dict[str, Any]
 def fetch_fdic(job: Job) -> None:
     since = max(quarter_end(min(job.settings.since, job.settings.fdic_since)), _FIRST_QUARTER)
     held = held_quarters(job, r"financials_(\d{8})", "%Y%m%d")
+    held = {quarter: file for quarter, file in held.items() if not _lacks_further_fields(file)}
     with _open(job) as site:
         with job.attempt("failures.csv", _remedy(job, _FAILURES)):
             # The list also has banks that were assisted and stayed open, and early failures with no certificate.
@@ -37,9 +41,15 @@ def fetch_fdic(job: Job) -> None:
             job.store(content, job.folder / "failures.csv", failures_extent)
         for quarter, target in quarters_to_fetch(job, since, held, "financials_{:%Y%m%d}.csv".format):
             with job.attempt(label(quarter), _remedy(job, _FINANCIALS), may_be_late(job, quarter)):
-                rows = _query(job, site, "financials", f"REPDTE:{quarter:%Y%m%d}", _FINANCIALS)
+                rows = _query(job, site, "financials", f"REPDTE:{quarter:%Y%m%d}", _FINANCIALS, _FURTHER)
                 inspect = partial(financials_extent, quarter=quarter, min_filers=job.settings.min_filers)
-                job.store(_as_csv(rows, _FINANCIALS), target, inspect)
+                job.store(_as_csv(rows, (*_FINANCIALS, *_FURTHER)), target, inspect)
+
+
+def _lacks_further_fields(file: Path) -> bool:
+    """Whether version 0.1 stored it, which asked for fewer fields."""
+    with file.open("rb") as content:
+        return content.readline().strip() == ",".join(_FINANCIALS).encode()
 
 
 def fetch_institutions(job: Job) -> None:
@@ -73,9 +83,11 @@ def _remedy(job: Job, fields: Sequence[str]) -> str:
     )
 
 
-def _query(job: Job, site: Site, table: str, filters: str, fields: Sequence[str]) -> list[Row]:
+def _query(
+    job: Job, site: Site, table: str, filters: str, fields: Sequence[str], further: Sequence[str] = ()
+) -> list[Row]:
     """Every row that matches, or an error: a page lost or repeated would silently change the system's totals."""
-    query = {"filters": filters, "fields": ",".join(fields), "sort_by": "CERT", "sort_order": "ASC"}
+    query = {"filters": filters, "fields": ",".join([*fields, *further]), "sort_by": "CERT", "sort_order": "ASC"}
     rows: list[Row] = []
     totals = set()
     while True:

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyRelation
 
 from bankrisk_dagster.engine.steps import step
 from bankrisk_dagster.measures.inflation.settings import InflationSettings
-from bankrisk_dagster.models.ledger import Bucket, Ledger
+from bankrisk_dagster.models.ledger import Bucket, Ledger, quarter_number
 from bankrisk_dagster.models.payments import YEARS, Contract, Floats, Prepayment
 
 
@@ -31,10 +31,12 @@ class ClaimClass:
     def concepts(self) -> dict[str, Bucket]:
         return {f"{self.name}_{label}": bucket for label, bucket in self.buckets.items()}
 
-    def ledger(self, remembers: bool) -> Ledger:
+    def ledger(self, settings: InflationSettings) -> Ledger:
         longest = max(bucket.longest for bucket in self.buckets.values())
         # Savings and demand deposits have no date of issue to remember.
-        return Ledger(self.contract, longest, remembers and self.name != "deposits")
+        remembers = settings.method == "vintages" and self.name != "deposits"
+        is_callable = self.portfolio == "securities" and not self.contract.amortizes
+        return Ledger(self.contract, longest, remembers, settings.renewal, settings.call_rate if is_callable else 0)
 
     def amounts(self, filings: pd.DataFrame) -> pd.DataFrame:
         """One quarter's amounts by `Bucket`, without the buckets that its form did not have."""
@@ -52,12 +54,13 @@ def claim_classes(settings: InflationSettings) -> list[ClaimClass]:
     borrowed["over_5y"] = over(5, settings.term_over_5y)
     on_demand = {"no_maturity": Bucket(settings.deposit_maturity, settings.deposit_maturity)}
     bullet, mortgage = Contract(), Contract(True, Prepayment(**settings.prepayment.model_dump()))
+    mbs_curve, mortgage_curve = ("mortgage", "mortgage") if settings.use_mortgage_rate else ("treasury", "swap")
     return [
         ClaimClass("securities", "securities", "treasury", bullet, six),
-        ClaimClass("passthroughs", "securities", "treasury", mortgage, six),
+        ClaimClass("passthroughs", "securities", mbs_curve, mortgage, six),
         # These are filed by expected average life, which already allows for prepayment.
-        ClaimClass("other_mbs", "securities", "treasury", bullet, {"0_3y": Bucket(0, 3)} | over_3y),
-        ClaimClass("mortgages", "loans", "swap", mortgage, six),
+        ClaimClass("other_mbs", "securities", mbs_curve, bullet, {"0_3y": Bucket(0, 3)} | over_3y),
+        ClaimClass("mortgages", "loans", mortgage_curve, mortgage, six),
         ClaimClass("loans", "loans", "swap", Contract(True, Prepayment(settings.loan_prepayment)), six),
         ClaimClass("time_deposits", "time_deposits", "treasury", bullet, short | over_3y),
         ClaimClass("borrowings", "borrowings", "treasury", bullet, borrowed),
@@ -80,19 +83,39 @@ def bucket_terms(inflation: InflationSettings) -> pd.DataFrame:
 def by_filing(table: DuckDBPyRelation, label: str, value: str, labels: Iterable[str]) -> pd.DataFrame:
     """A long table as a frame indexed by report date and bank, with a column of `value` for each of `labels`."""
     names = list(labels)
-    columns = ", ".join(f"max({value}) FILTER ({label} = '{name}') AS {name}" for name in names)
-    wide = table.filter(f"{label} IN {names}").aggregate(f"report_date, rssd_id, {columns}", "report_date, rssd_id")
-    return wide.order("report_date, rssd_id").df().set_index(["report_date", "rssd_id"]).astype(float)
+    filing = "(report_date - DATE '1970-01-01')::BIGINT << 32 | rssd_id AS filing"
+    columns = f"{filing}, list_position({names}, {label}) - 1 AS place, {value}"
+    cells = table.filter(f"{label} IN {names} AND {value} IS NOT NULL").project(columns).fetchnumpy()
+    rows, filings = pd.factorize(cells["filing"], sort=True)
+    values = np.full((len(filings), len(names)), np.nan)
+    values[rows, cells["place"]] = cells[value]
+    keys = [(filings >> 32).astype("datetime64[D]").astype("datetime64[us]"), filings & (2**32 - 1)]
+    return pd.DataFrame(values, pd.MultiIndex.from_arrays(keys, names=["report_date", "rssd_id"]), names)
 
 
-def curves_at(
-    yield_curves: pd.DataFrame, report_date: pd.Timestamp, settings: InflationSettings
-) -> tuple[pd.Timestamp, dict[str, Floats]] | None:
-    """The date of the latest curves that are fresh enough, and their zero yields at `YEARS` by name."""
-    oldest = report_date - pd.Timedelta(days=settings.max_curve_age_days)
-    fresh = yield_curves[yield_curves["date"].between(oldest, report_date)]
-    if fresh.empty:
-        return None
-    date = fresh["date"].max()
-    latest = fresh[fresh["date"] == date].groupby("curve")
-    return date, {name: np.interp(YEARS, rows["maturity"], rows["zero_yield"]) for name, rows in latest}
+@dataclass(frozen=True)
+class QuarterCurves:
+    """The latest curves that are fresh enough at each quarter's end."""
+
+    dates: dict[int, pd.Timestamp]
+    zero_yields: dict[str, dict[int, Floats]]
+    """By the curve's name and `quarter_number`, at `YEARS`."""
+
+    @classmethod
+    def of(cls, yield_curves: pd.DataFrame, settings: InflationSettings) -> "QuarterCurves":
+        days = yield_curves["date"].drop_duplicates().sort_values()
+        ends = pd.date_range(days.min(), days.max() + pd.DateOffset(years=1), freq="QE") if len(days) else []
+        latest = {end: days[days <= end].iloc[-1] for end in ends}
+        dates = {
+            quarter_number(end): day for end, day in latest.items() if (end - day).days <= settings.max_curve_age_days
+        }
+        points = yield_curves[yield_curves["date"].isin(dates.values())].groupby(["curve", "date"])
+        found = {key: np.interp(YEARS, rows["maturity"], rows["zero_yield"]) for key, rows in points}
+        names = {name for name, _ in found}
+        return cls(dates, {name: {quarter: found[name, day] for quarter, day in dates.items()} for name in names})
+
+    def update(self, ledger: Ledger, kind: ClaimClass, report_date: pd.Timestamp, amounts: pd.DataFrame) -> Floats:
+        """Bring a ledger to this quarter, and return the quarter's curve for it."""
+        past = self.zero_yields[kind.curve]
+        ledger.update(report_date, amounts, curve := past[quarter_number(report_date)], past)
+        return curve

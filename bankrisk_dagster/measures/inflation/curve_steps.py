@@ -1,4 +1,4 @@
-"""Treasury and swap zero curves at month ends."""
+"""Treasury, swap and mortgage zero curves at month ends."""
 
 from collections.abc import Iterator
 
@@ -24,12 +24,17 @@ def yield_curves(
     fed = fed_curve_parameters[fed_curve_parameters["date"] >= start].set_index("date")
     swap_quotes = _swap_quotes(quotes)
     treasury_quotes = quotes[quotes["instrument"] == "treasury"]
+    mortgage_rates, ten_year = (
+        quotes[(quotes["instrument"] == name) & (quotes["maturity"] == years)].set_index("date")["rate"].sort_index()
+        for name, years in (("mortgage", 30), ("treasury", 10))
+    )
     refused: dict[str, list[pd.Timestamp]] = {"treasury": [], "swap": []}
     rows = []
     for date, treasury, source in _treasury_curves(treasury_quotes, fed, curves, refused["treasury"], run):
         recent = swap_quotes[swap_quotes["date"].between(date - pd.Timedelta(days=curves.swap_quote_days), date)]
         rows.append(("treasury", date, np.expm1(treasury(MATURITIES)), source))
         rows.append(("swap", date, *_swap_yields(treasury, recent, curves, refused["swap"])))
+        rows.append(("mortgage", date, *_mortgage_yields(treasury, date, mortgage_rates, ten_year, curves)))
     for name, dates in refused.items():
         if dates:
             when = f"{len(dates)} of the days from {min(dates):%Y-%m-%d} to {max(dates):%Y-%m-%d}"
@@ -83,6 +88,18 @@ def _swap_yields(
     elif len(swaps):
         return np.expm1(fit_spread(treasury, quotes["maturity"], quotes["rate"])(MATURITIES)), "fitted_spread"
     return np.expm1(treasury(MATURITIES)) + settings.swap_spread, "stated_spread"
+
+
+def _mortgage_yields(
+    treasury: Curve, date: pd.Timestamp, mortgage_rates: pd.Series, ten_year: pd.Series, settings: CurveSettings
+) -> tuple[np.ndarray, str]:
+    """The rate is a weekly survey that lags the market, so its spread is taken over the last four weeks."""
+    weeks = slice(date - pd.Timedelta(days=27), date)
+    rates, yields, base = mortgage_rates.loc[weeks], ten_year.loc[weeks], np.expm1(treasury(MATURITIES))
+    if rates.empty:
+        return base, "stated_spread"
+    spread = rates.mean() - (yields.mean() if len(yields) else par_yields(treasury, [10])[0])
+    return base + settings.mortgage_spread_share * (spread - settings.usual_mortgage_spread), "mortgage_rate"
 
 
 def _fit(quotes: pd.DataFrame, settings: CurveSettings, refused: list[pd.Timestamp]) -> Curve | None:

@@ -34,8 +34,11 @@ def _claim_class(filing: Filing, stream: Row, bank: str) -> Figure:
         figure = stored("maturity_buckets", bucket, "amount", *cells, note=f"term {bucket['term']:g} years")
         buckets.append(replace(figure, name=bucket["concept"], weight=stream["valued_share"]))
     side = "asset" if stream["is_asset"] else "liability"
+    opened = (
+        f"ledger opened on {stream['ledger_start']}, on rates from {stream['rates_from'] or stream['ledger_start']}"
+    )
     parts = [
-        stored("payment_streams", stream, "principal", *buckets, note=f"ledger opened on {stream['ledger_start']}"),
+        stored("payment_streams", stream, "principal", *buckets, note=opened),
         stored("payment_streams", stream, "payments", note="at years 0, 1, 2 and so on"),
     ]
     note = "; ".join(filter(None, [f"{side}, on the {stream['curve']} curve", bank]))

@@ -23,6 +23,10 @@ class CurveSettings(Section):
     """Days for which a swap quote stands, so that weekly series count."""
     swap_spread: float = Field(default=0.001, ge=-0.05, le=0.05)
     """Spread of the swap curve over Treasuries on days without swap quotes."""
+    usual_mortgage_spread: float = Field(default=0.018, ge=0, le=0.1)
+    """The mortgage rate less the 10-year Treasury yield at which the mortgage curve equals the Treasury curve."""
+    mortgage_spread_share: float = Field(default=0.5, ge=0, le=1)
+    """How much of a move in that spread reaches the prices of mortgages and MBS. The rest is lenders' margin."""
     max_fit_error: float = Field(default=0.0025, gt=0)
     """Root mean square error in par yields above which a day's fit is refused, as from a wrong quote."""
 
@@ -83,6 +87,12 @@ class InflationSettings(Section):
     """Further shocks for `rate_scenarios`, by name. `today` (no shock) and `base` (`shock`) are always there."""
     prepayment: PrepaymentSettings = PrepaymentSettings()
     """Prepayment of mortgages and pass-throughs."""
+    use_mortgage_rate: bool = True
+    """Value mortgages and MBS on the curve that follows the mortgage rate; otherwise on swaps and Treasuries."""
+    renewal: float = Field(default=0.2, gt=0, le=1)
+    """A ledger opens as if each earlier year had issued this share less than the one after. With 1 it opens at par."""
+    call_rate: float = Field(default=0.3, ge=0, lt=1)
+    """Share of the securities that pay more than the market rate which are called or sold in a year."""
     loan_prepayment: float = Field(default=0, ge=0, lt=1)
     """Annual prepayment rate of other loans."""
     deposit_maturity: float = Field(default=0, ge=0, le=25)

@@ -1,5 +1,7 @@
-"""Each bank's payment streams, and their value under every shock."""
+"""Takes every ledger through the quarters that have changed, from the last stored state before them."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,106 +9,99 @@ import pandas as pd
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
+from bankrisk_dagster.engine.estimation.executors import task_runner
+from bankrisk_dagster.engine.fingerprints import digest
+from bankrisk_dagster.engine.quarters import in_batches, within
+from bankrisk_dagster.engine.saved_states import SavedStates
 from bankrisk_dagster.engine.spool import Spool
 from bankrisk_dagster.engine.steps import Run, step
-from bankrisk_dagster.measures.inflation.claim_steps import ClaimClass, by_filing, claim_classes, curves_at
-from bankrisk_dagster.measures.inflation.settings import InflationSettings, Scenario
-from bankrisk_dagster.models.ledger import Ledger
-from bankrisk_dagster.models.payments import YEARS, Floats, discount_factors, value_change
+from bankrisk_dagster.measures.inflation.claim_steps import QuarterCurves, by_filing, claim_classes
+from bankrisk_dagster.measures.inflation.class_model import EFFECTS, ClassModel, scenario_shocks
+from bankrisk_dagster.measures.inflation.ledger_tasks import Model, through_quarters
+from bankrisk_dagster.measures.inflation.securities_model import COST_CONCEPTS, SecuritiesModel
+from bankrisk_dagster.measures.inflation.settings import InflationSettings
+from bankrisk_dagster.models.ledger import quarter_number
+
+_TABLES = ("payment_streams", "stream_revaluations", "modelled_securities")
+_ROWS_IN_A_BATCH = 600_000
 
 
-@step("payment_streams", "stream_revaluations")
+@step(*_TABLES)
 def value_payment_streams(
     maturity_buckets: DuckDBPyRelation,
     maturity_positions: DuckDBPyRelation,
+    concept_values: DuckDBPyRelation,
     yield_curves: pd.DataFrame,
     inflation: InflationSettings,
     run: Run,
 ) -> dict[str, Any]:
-    classes, shocks = claim_classes(inflation), _shocks(inflation)
-    ledgers = {kind.name: kind.ledger(remembers=inflation.method == "vintages") for kind in classes}
-    filings = by_filing(maturity_buckets, "concept", "amount", (name for kind in classes for name in kind.concepts))
-    filings = filings.join(
-        by_filing(maturity_positions.filter("status = 'ok'"), "claim_class", "valued_share", ledgers)
-    )
-    streams, revaluations = Spool(run.locations.work), Spool(run.locations.work)
-    for report_date, rows in filings.groupby("report_date"):
-        found = curves_at(yield_curves, report_date, inflation)
-        if found is None:
-            continue
-        run.progress(f"payment streams for {report_date:%Y-%m-%d}")
-        (curve_date, curves), quarter = found, rows.droplevel("report_date")
-        totals = {name: np.zeros((len(quarter), len(shocks))) for name in _TOTALS}
-        for kind in classes:
-            ledger, usable = ledgers[kind.name], quarter[kind.name].notna().to_numpy()
-            amounts = kind.amounts(quarter[usable]).mul(quarter.loc[usable, kind.name], axis="index")
-            ledger.update(report_date, amounts, curves[kind.curve])
-            payments, effects = _value(kind, ledger, curves[kind.curve], shocks)
-            for name, effect in effects.items():
-                totals[name][usable] += effect
-                totals[name][~usable] = np.nan
-            if usable.any():
-                streams.add(
-                    _stream_rows(kind, ledger, payments, curves[kind.curve], inflation.shock, report_date, curve_date)
-                )
-        keys = {
-            "rssd_id": quarter.index.repeat(len(shocks)),
-            "report_date": report_date,
-            "scenario": np.tile(list(shocks), len(quarter)),
-        }
-        revaluations.add(pa.table(pd.DataFrame(keys | {name: total.ravel() for name, total in totals.items()})))
-    return {"payment_streams": streams.rows(), "stream_revaluations": revaluations.rows()}
+    classes, curves = claim_classes(inflation), QuarterCurves.of(yield_curves, inflation)
+    outdated, states = run.outdated(_versions(run, curves)), SavedStates(run)
+    saved, quarters = states.resume()
+    models: list[Model] = saved or [SecuritiesModel(inflation), *(ClassModel(kind, inflation) for kind in classes)]
+    spools = {name: Spool(run.locations.work) for name in _TABLES}
+
+    def filings_of(batch: list[str]) -> dict[pd.Timestamp, pd.DataFrame]:
+        these = within("report_date", batch)
+        concepts = [name for kind in classes for name in kind.concepts]
+        filings = by_filing(maturity_buckets.filter(these), "concept", "amount", concepts)
+        valued = maturity_positions.filter(f"{these} AND status = 'ok'")
+        filings = filings.join(by_filing(valued, "claim_class", "valued_share", [kind.name for kind in classes]))
+        costs = concept_values.filter(f"{these} AND basis = 'call_bank'")
+        filings = filings.join(by_filing(costs, "concept", "value", COST_CONCEPTS))
+        return {day: rows.droplevel("report_date") for day, rows in filings.groupby("report_date")}
+
+    with task_runner(run.compute if quarters else run.compute.model_copy(update={"scheduler": None})) as run_tasks:
+        for batch in _batches(quarters, run, states):
+            run.advance(quarters.index(batch[0]), len(quarters), f"payment streams for {batch[0]}")
+            filings, first = filings_of(batch), pd.Timestamp(outdated[0])
+            finished = run_tasks([partial(through_quarters, model, filings, curves, first) for model in models])
+            models = [model for model, _ in finished]
+            securities, *by_class = (results for _, results in finished)
+            for day in securities:
+                found = {kind.name: results[day] for kind, results in zip(classes, by_class, strict=True)}
+                for rows, _ in found.values():
+                    spools["payment_streams"].add(rows)
+                spools["stream_revaluations"].add(_revaluations(day, filings[day], found, inflation))
+                spools["modelled_securities"].add(pa.table(securities[day]))
+            if states.is_wanted(batch[-1]):
+                states.save(batch[-1], models)
+    return {name: spool.rows() for name, spool in spools.items()}
 
 
-_TOTALS = ("assets_delta_v", "liabilities_delta_v", "prepayment_effect", "loans_gain", "liabilities_gain")
-
-
-def _shocks(settings: InflationSettings) -> dict[str, Floats]:
-    named = {"today": Scenario(shocks=[0]), "base": Scenario(shocks=[settings.shock])} | settings.scenarios
-    return {name: np.interp(YEARS, scenario.maturities, scenario.shocks) for name, scenario in named.items()}
-
-
-def _value(
-    kind: ClaimClass, ledger: Ledger, curve: Floats, shocks: dict[str, Floats]
-) -> tuple[Floats, dict[str, Floats]]:
-    """A class's payments, and what it adds to each of `_TOTALS` by bank and scenario."""
-    payments = ledger.payments()
-    changes = np.column_stack([value_change(payments, curve, shock) for shock in shocks.values()])
-    gain = (payments @ discount_factors(curve) - ledger.principal.sum(axis=1))[:, None]
-    if not kind.is_asset:
-        return payments, {"liabilities_delta_v": -changes, "liabilities_gain": -gain}
-    effects = {"assets_delta_v": changes} | ({"loans_gain": gain} if kind.portfolio == "loans" else {})
-    if kind.contract.prepayment.response:
-        moved = [(ledger.payments(curve + shock) if shock.any() else payments, shock) for shock in shocks.values()]
-        effects["prepayment_effect"] = np.column_stack(
-            [(new - payments) @ discount_factors(curve + shock) for new, shock in moved]
+def _versions(run: Run, curves: QuarterCurves) -> dict[str, str]:
+    """A ledger's quarter rests on the filings and curves of that quarter and of all before it."""
+    versions, version = {}, ""
+    for quarter in sorted({quarter for content in run.inputs.values() for quarter in content if quarter}):
+        version = digest(
+            version, [content.get(quarter) for name, content in sorted(run.inputs.items()) if name != "concept_values"]
         )
-    return payments, effects
+        if quarter in run.inputs["maturity_buckets"] and quarter_number(pd.Timestamp(quarter)) in curves.dates:
+            versions[quarter] = version = digest(version, run.inputs["concept_values"].get(quarter))
+    return versions
 
 
-def _stream_rows(
-    kind: ClaimClass,
-    ledger: Ledger,
-    payments: Floats,
-    curve: Floats,
-    shock: float,
-    report_date: pd.Timestamp,
-    curve_date: pd.Timestamp,
+def _batches(quarters: list[str], run: Run, states: SavedStates) -> Iterator[list[str]]:
+    """A quarter whose state is to be saved is a batch by itself."""
+    earlier = [quarter for quarter in quarters if not states.is_wanted(quarter)]
+    yield from in_batches(earlier, [run.inputs["maturity_buckets"]], _ROWS_IN_A_BATCH)
+    yield from ([quarter] for quarter in quarters if states.is_wanted(quarter))
+
+
+def _revaluations(
+    day: pd.Timestamp, filings: pd.DataFrame, found: dict[str, Any], settings: InflationSettings
 ) -> pa.Table:
-    rows = pd.DataFrame(
-        {
-            "rssd_id": ledger.opened.index,
-            "report_date": report_date,
-            "claim_class": kind.name,
-            "curve": kind.curve,
-            "curve_date": curve_date,
-            "ledger_start": ledger.opened.to_numpy(),
-            "principal": ledger.principal.sum(axis=1),
-            "present_value": payments @ discount_factors(curve),
-            "delta_v": value_change(payments, curve, shock) * (1 if kind.is_asset else -1),
-        }
-    )
-    until_last = np.logical_or.accumulate(payments[:, ::-1] != 0, axis=1)[:, ::-1]
-    offsets = np.concatenate([[0], until_last.sum(axis=1).cumsum()]).astype(np.int32)
-    lists = pa.ListArray.from_arrays(offsets, payments[until_last].astype(np.float32))
-    return pa.table(rows).append_column("payments", lists)
+    """Each effect summed over the classes. It is missing for a bank that lacks one of them."""
+    scenarios = list(scenario_shocks(settings))
+    totals = {name: np.zeros((len(filings), len(scenarios))) for name in EFFECTS}
+    for claim_class, (_, effects) in found.items():
+        usable = filings[claim_class].notna().to_numpy()
+        for name, effect in effects.items():
+            totals[name][usable] += effect
+            totals[name][~usable] = np.nan
+    keys = {
+        "rssd_id": filings.index.repeat(len(scenarios)),
+        "report_date": day,
+        "scenario": np.tile(scenarios, len(filings)),
+    }
+    return pa.table(pd.DataFrame(keys | {name: total.ravel() for name, total in totals.items()}))

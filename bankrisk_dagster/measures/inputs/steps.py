@@ -3,11 +3,12 @@
 import pandas as pd
 import pyarrow as pa
 
+from bankrisk_dagster.engine.fingerprints import digest
 from bankrisk_dagster.engine.reading import logged, read_part, resolved
 from bankrisk_dagster.engine.spool import Spool
 from bankrisk_dagster.engine.steps import Run, step
 from bankrisk_dagster.ingest.datasets.fdic import FDIC
-from bankrisk_dagster.ingest.datasets.filing_quarters import SCHEMAS, merged_quarters
+from bankrisk_dagster.ingest.datasets.filing_quarters import SCHEMAS, merged_quarter, quarters_in
 from bankrisk_dagster.ingest.datasets.filings import filings_layout
 from bankrisk_dagster.ingest.datasets.firms import FIRMS, best_firm_rows
 from bankrisk_dagster.ingest.datasets.holding_companies import IDENTITIES, latest_identities
@@ -23,10 +24,19 @@ _FORMS = ("y9c", "call")
 def load_filings(inputs: InputSettings, run: Run) -> dict[str, pa.RecordBatchReader | pd.DataFrame]:
     files = {form: read_part(form, filings_layout(form), inputs, run) for form in _FORMS}
     spools = {name: Spool(run.locations.work) for name in SCHEMAS}
-    with logged(run) as issues:
-        for quarter in (quarter for form in _FORMS for quarter in merged_quarters(form, files[form], issues)):
-            for name, rows in quarter.items():
-                spools[name].add(rows)
+    sources = {form: quarters_in(files[form]) for form in _FORMS}
+    # An entry of the parse cache is named for its file's content and for how it was read.
+    versions = {
+        quarter: digest([file.entry.name for form in _FORMS for file in sources[form].get(quarter, [])])
+        for form in _FORMS
+        for quarter in sources[form]
+    }
+    for number, quarter in enumerate(outdated := run.outdated(versions)):
+        run.advance(number, len(outdated), f"merging {quarter}")
+        with logged(run, quarter) as issues:
+            for form in (form for form in _FORMS if quarter in sources[form]):
+                for name, rows in merged_quarter(form, quarter, sources[form][quarter], issues).items():
+                    spools[name].add(rows)
     holders = latest_identities(gather(files["y9c"], IDENTITIES))
     return {name: spool.rows() for name, spool in spools.items()} | {"holding_companies": holders}
 

@@ -21,6 +21,8 @@ class MarketSettings(Section):
     """Firms to measure; empty means all that have prices. SRISK totals and CSI's system conditions narrow with it."""
     index: str = SP500
     """Ticker of the market index. The `market_index` column of `firms.csv` overrides it for a firm."""
+    currency: str | None = Field(default=None, pattern=r"^[^<>&{}\\]{0,4}$")
+    """The sign to show beside money, such as "€". When unset, the filings or the market index decide."""
     max_price_age: int = Field(default=5, ge=0)
     """A price more than this many trading days old gives no measure."""
 

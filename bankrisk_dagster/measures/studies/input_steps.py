@@ -24,6 +24,7 @@ _PAPER_WINDOWS = {
     f"crisis_{quarter}".lower(): (quarter.start_time, quarter.end_time)
     for quarter in pd.period_range("2007Q1", "2009Q1", freq="Q")
 }
+_OWN_INPUTS = ("firm_characteristics", "new_loans", "borrower_prices", "credit_series")
 _EPISODES = {"march_2020": ("2020-03-01", "2020-03-31"), "march_2023": ("2023-03-01", "2023-03-31")}
 
 
@@ -33,10 +34,10 @@ def stress_test_results(inputs: InputSettings, run: Run) -> pd.DataFrame:
     return resolved(files, "stress_test_results", run, "start_date")
 
 
-@step("firm_characteristics", "new_loans", reads=["studies"])
+@step(*_OWN_INPUTS, reads=["studies"])
 def load_studies(inputs: InputSettings, run: Run) -> dict[str, pd.DataFrame]:
     files = read_part("studies", STUDIES, inputs, run)
-    return {table: resolved(files, table, run, "date") for table in ("firm_characteristics", "new_loans")}
+    return {table: resolved(files, table, run, "date") for table in _OWN_INPUTS}
 
 
 @step()

@@ -25,7 +25,7 @@ def liquidity_regressions(
     settings: StudySettings,
     run: Run,
 ) -> pd.DataFrame:
-    from bankrisk_dagster.models.liquidity_studies import drawdown_regressions, return_regressions
+    from bankrisk_dagster.models.liquidity_studies import drawdown_regressions, nested_regressions, return_regressions
 
     limits, studies = _limits(settings), {}
     for name in study_windows.loc[study_windows["purpose"] == "regression", "study"]:
@@ -33,6 +33,9 @@ def liquidity_regressions(
         usable = firms[firms["status"] == "ok"]
         if len(usable) >= settings.min_observations:
             studies[name] = return_regressions(usable, limits, settings.min_term_coverage)
+            commercial = usable[usable["is_commercial_bank"].eq(True)]
+            if len(commercial) >= settings.min_observations:
+                studies[f"{name}_commercial_banks"] = nested_regressions(commercial, limits)
         else:
             _log_skip(run, name, f"skipped: {_shortage(firms)}")
     if _has_rows("system_drawdowns", system_drawdowns, "system_drawdowns", run):

@@ -7,11 +7,11 @@ WITH bounds AS (
 SELECT
     lower,
     CASE
-        WHEN lower = 0 THEN format('under ${:g}bn', upper / 1000)
-        WHEN upper IS NULL THEN format('over ${:g}bn', lower / 1000)
-        ELSE format('${:g}bn to ${:g}bn', lower / 1000, upper / 1000)
+        WHEN lower = 0 THEN format('under {}{:g}bn', sign, upper / 1000)
+        WHEN upper IS NULL THEN format('over {}{:g}bn', sign, lower / 1000)
+        ELSE format('{}{:g}bn to {}{:g}bn', sign, lower / 1000, sign, upper / 1000)
     END AS label
-FROM bounds;
+FROM bounds, currency;
 
 -- A listed firm's peers go by its last known size: its returns often reach much further back than its balance sheets.
 CREATE TEMP TABLE market_peer_groups AS
@@ -45,13 +45,30 @@ listed AS (
     UNION ALL
     SELECT ticker, max(rssd_id), max(name), max(sector) FROM listed_firms ANTI JOIN firm_dates USING (ticker) GROUP BY ticker
 ),
-held AS (SELECT rssd_id, arg_max(group_rssd_id, report_date) AS holder FROM holders GROUP BY rssd_id)
-SELECT
-    coalesce(ticker, rssd_id::VARCHAR) AS id, ticker, rssd_id, sector, size, nullif(holder, rssd_id) AS holder,
-    coalesce(nullif(listed.name, ticker), filed.name, ticker, 'RSSD ' || rssd_id) AS name,
-    -- Histories for thousands of small banks would outweigh the rest of the page.
-    ticker IS NOT NULL OR row_number() OVER (ORDER BY ticker IS NOT NULL, size DESC NULLS LAST, rssd_id) <= 300
-        AS has_history
-FROM filed
-FULL JOIN listed USING (rssd_id)
-LEFT JOIN held USING (rssd_id);
+held AS (SELECT rssd_id, arg_max(group_rssd_id, report_date) AS holder FROM holders GROUP BY rssd_id),
+own_certificates AS (SELECT rssd_id, max(fdic_cert) AS fdic_cert FROM insured_banks GROUP BY rssd_id),
+-- A holder is shown with its largest bank's certificate.
+largest_certificates AS (
+    SELECT holder AS rssd_id, arg_max(fdic_cert, (last_filed, size)) AS fdic_cert
+    FROM held JOIN own_certificates USING (rssd_id) JOIN filed USING (rssd_id)
+    GROUP BY holder
+),
+known AS (
+    SELECT
+        coalesce(ticker, rssd_id::VARCHAR) AS id, ticker, rssd_id, sector, size, nullif(holder, rssd_id) AS holder,
+        coalesce(nullif(listed.name, ticker), filed.name, ticker, 'RSSD ' || rssd_id) AS name,
+        coalesce(own_certificates.fdic_cert, largest_certificates.fdic_cert) AS fdic_cert,
+        -- Histories for thousands of small banks would outweigh the rest of the page.
+        ticker IS NOT NULL OR row_number() OVER (ORDER BY ticker IS NOT NULL, size DESC NULLS LAST, rssd_id) <= 300
+            OR coalesce(rssd_id IN (SELECT rssd_id FROM featured_banks), false) AS has_history
+    FROM filed
+    FULL JOIN listed USING (rssd_id)
+    LEFT JOIN held USING (rssd_id)
+    LEFT JOIN own_certificates USING (rssd_id)
+    LEFT JOIN largest_certificates USING (rssd_id)
+)
+FROM known
+UNION ALL
+SELECT coalesce(rssd_id::VARCHAR, 'CERT-' || fdic_cert), NULL, rssd_id, NULL, size, NULL, name, fdic_cert, true
+FROM featured_banks
+ANTI JOIN known USING (rssd_id);

@@ -27,6 +27,8 @@ def load_frames(results: Results, figures: Sequence[BankFigure], scorecard: Mapp
     Peer groups follow the scorecard's settings, so that both agree on who a bank's peers are.
     """
     results.connection.execute("SET VARIABLE size_breaks = ?::DOUBLE[]", [scorecard["size_breaks"]])
+    featured = [f"({path.read_text('utf-8')}\n)" for path in measure_files("report/featured_banks.sql")]
+    results.connection.execute(f"CREATE TEMP TABLE featured_banks AS {' UNION '.join(featured)}")
     results.connection.execute(Path(__file__).with_name("banks_and_peers.sql").read_text("utf-8"))
     market, filings = (create_wide_table(results, frame, figures) for frame in ("market", "filings"))
     peers = [_peers_query(figure, scorecard["min_peers"]) for figure in figures]
@@ -42,7 +44,7 @@ def load_frames(results: Results, figures: Sequence[BankFigure], scorecard: Mapp
         "peers": " UNION ALL ".join(peers) + " ORDER BY ALL",
         "spreads": " UNION ALL ".join(spreads) + " ORDER BY date, basis, measure",
     }
-    own = [path for path in measure_files("report/*.sql") if not path.stem.endswith("_columns")]
+    own = [path for path in measure_files("report/*.sql") if not path.stem.endswith(("_columns", "featured_banks"))]
     queries |= {path.stem: path.read_text("utf-8") for path in own}
     exact = {name for folder in measure_folders() for name in display_of(folder).get("unrounded", [])}
     return {name: _frame(results, sql, exact if name == "market" else set()) for name, sql in queries.items()}

@@ -54,8 +54,8 @@ def _render(results: Results) -> str:
         lstrip_blocks=True,
     )
     templates.filters |= _FILTERS
-    settings = results.settings
-    templates.globals |= {"settings": settings, "tables": catalog.tables()}
+    settings, currency = results.settings, results.rows("FROM currency")[0]["sign"]
+    templates.globals |= {"settings": settings, "tables": catalog.tables(), "currency": currency}
     figures, views = load_figures(lambda text: templates.from_string(text).render(settings)), _views()
     # Only the settings that the page uses: others may name the user's servers, and the page gets passed around.
     wanted = {name: setting.split(".") for name, setting in displayed("page_settings").items()}

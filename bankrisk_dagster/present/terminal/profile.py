@@ -17,7 +17,11 @@ def profile(results: Results, bank: Bank, day: date | None) -> str:
         if row := latest_row(results, line["table"], bank, day, **line.get("where", {})):
             column = line["column"]
             value = "missing" if row[column] is None else line["format"].format(row[column])
-            remarks = [str(row.get("date") or row["report_date"]), "" if "date" in row else row["basis"]]
+            remarks = [str(row.get("date") or row["report_date"]), row.get("basis", "")]
+            if "fdic_cert" in row:
+                remarks[1] = f"certificate {row['fdic_cert']}"
+            elif "date" in row:
+                remarks[1] = ""
             remarks.append("" if row.get("status", "ok") == "ok" else row["status"])
             if row[column] is not None and cautions_in(row):
                 notes = sorted(numbers.setdefault(part, len(numbers) + 1) for part in cautions_in(row))
@@ -30,7 +34,7 @@ def profile(results: Results, bank: Bank, day: date | None) -> str:
     for remark in displayed("remarks").values():
         row = latest_row(results, remark["table"], bank, day)
         if row and row.get(remark.get("only_with"), True):
-            text += ["", remark["text"].format_map({name: value or "none" for name, value in row.items()})]
+            text += ["", printable(remark["text"].format_map({name: value or "none" for name, value in row.items()}))]
     issues = results.rows(
         "SELECT message FROM data_issues WHERE subject IN (?, ?) OR ends_with(subject, ?) ORDER BY 1",
         *(bank.ticker, str(bank.rssd_id), f"({bank.rssd_id})"),

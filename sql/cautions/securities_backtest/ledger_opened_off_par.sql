@@ -1,6 +1,6 @@
--- Caution: The ledger opened at par when the bank's securities were over 1% of its assets from par.
+-- Caution: The ledger rests on under three years of rates, so it starts from par on a recent date.
 SELECT
     rssd_id, report_date,
-    format('the model starts at par on {}, so it misses the gain or loss of that day', ledger_start) AS caution
+    format('the model starts at par on {}, for want of earlier rates, so it misses the gain or loss of that day', rates_from) AS caution
 FROM securities_backtest
-WHERE abs(opening_reported_gain) > 0.01 * total_assets
+WHERE report_date - rates_from < 3 * 365 AND $inflation__method = 'vintages'

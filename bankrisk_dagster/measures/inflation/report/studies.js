@@ -2,26 +2,31 @@
 
 import { COLORS, drawChart, lineTrace, PERCENT_AXIS, tooltip } from "report/charts.js";
 import { showFigure } from "report/dom.js";
-import { capitalized, counted, money, percent, quarter } from "report/format.js";
+import { showGrouped, tableOf } from "report/estimates.js";
+import { capitalized, counted, fixed, money, percent, quarter } from "report/format.js";
 import { toQuarter } from "report/panels.js";
 import { frames, indexBy, QUARTER_STEP } from "report/store.js";
+import { numberColumn, textColumn } from "report/table.js";
 
-function drawBacktest(node) {
+const CLASSES = { all: "All securities", passthroughs: "Pass-throughs", other_mbs: "Other MBS", securities: "Other securities" };
+
+const drawBacktest = (node) => (rows) => {
   const line = (column, name, options) => {
     const hover = (row) => tooltip(`${quarter(row.date)}: ${money(row[column])}`, name, counted(row.banks, "bank"));
-    return lineTrace(frames.securities_backtest, (row) => row[column] / 1000, {
-      name,
-      step: QUARTER_STEP,
-      hover,
-      ...options,
-    });
+    return lineTrace(rows, (row) => row[column] / 1000, { name, step: QUARTER_STEP, hover, ...options });
   };
   drawChart(node, [
     line("modelled", "Modelled", { color: COLORS.main }),
-    line("reported_since_opening", "Reported since the start", { color: COLORS.second, dash: "dash" }),
-    line("reported", "Reported", { color: COLORS.grey, dash: "dot", width: 1 }),
+    line("reported", "Reported", { color: COLORS.second, dash: "dash" }),
   ]);
-}
+};
+
+const BRIDGE_COLUMNS = [
+  textColumn("Method", "method", { class: "prose" }),
+  numberColumn("Loss", "loss", money),
+  numberColumn("Median loss", "median_loss_to_assets", percent, { unit: "of assets" }),
+  numberColumn("Under water", "banks_under_water", fixed, { unit: "banks" }),
+];
 
 function drawInflationBySize(node) {
   const styles = {
@@ -47,6 +52,8 @@ function drawInflationBySize(node) {
 }
 
 export function start() {
-  showFigure("backtest", frames.securities_backtest, toQuarter, drawBacktest);
+  const groupOf = (row) => CLASSES[row.claim_class];
+  showGrouped("backtest", frames.securities_backtest, { label: "Class", groupOf, asOf: toQuarter, start: drawBacktest });
+  showFigure("marks-bridge", frames.marks_bridge, null, (node) => tableOf(BRIDGE_COLUMNS)(node)(frames.marks_bridge));
   showFigure("inflation-by-size", frames.inflation_by_size, toQuarter, drawInflationBySize);
 }

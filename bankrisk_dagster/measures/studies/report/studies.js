@@ -14,6 +14,7 @@ import {
 import { capitalized, counted, fixed, spaced } from "report/format.js";
 import { distinct, frames } from "report/store.js";
 import { numberColumn, textColumn } from "report/table.js";
+import { showEpisodes } from "studies/episodes.js";
 
 const NORMAL_95 = 1.96;
 
@@ -101,6 +102,7 @@ function showRegressions() {
 }
 
 export function start() {
+  showEpisodes();
   const lastDay = () => `windows to ${distinct(frames.return_slopes, "end_date").sort().at(-1)}`;
   showFigure("return-slopes", frames.return_slopes, lastDay, drawReturnSlopes);
   showStressTests();

@@ -19,7 +19,8 @@ function decoded(text) {
 
 function route() {
   const [wanted, ...rest] = location.hash.slice(1).split("/");
-  const name = Object.hasOwn(parts, wanted) ? wanted : Object.keys(parts)[0];
+  const hasContent = (view) => !parts[view].some((part) => part.isEmpty?.());
+  const name = Object.hasOwn(parts, wanted) ? wanted : Object.keys(parts).find(hasContent);
   const view = byId(`${name}-view`);
   for (const other of document.querySelectorAll(".view")) other.hidden = other !== view;
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${name}` ? "page" : null;

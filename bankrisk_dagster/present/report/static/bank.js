@@ -21,11 +21,11 @@ function bankFacts(bank) {
   return [present([facts, size]).join(" · "), holder && [" · part of ", bankLink(holder)]].flat();
 }
 
-function alerts(standings) {
+function alerts(bank, standings) {
   const latest = (name) => standings.find((standing) => standing.measure.name === name)?.latest;
   const extremes = standings.filter(({ place }) => place?.isExtreme).map(({ measure }) => measure.label);
   return present([
-    parts.bank.map((part) => part.findings?.(latest)),
+    parts.bank.map((part) => part.findings?.(latest, bank)),
     extremes.length > 0 &&
       finding("outlier", `It is in the riskiest tenth of its peers on: ${extremes.join("; ")}`, "dates below"),
   ]);
@@ -40,8 +40,8 @@ function cautions(standings) {
   return distinct(found, "text").map((text) => finding("notice", text, distinct(withText(text), "label").join("; ")));
 }
 
-function findings(standings) {
-  const found = alerts(standings);
+function findings(bank, standings) {
+  const found = alerts(bank, standings);
   const known = standings.filter(({ value }) => value != null).length;
   const end = lastDate(present(standings.map(({ latest }) => latest)));
   return present([
@@ -149,7 +149,7 @@ export function showBank(id) {
     .filter((measure) => bank.ticker || measure.frame === "filings")
     .map((measure) => standingOf(bank, measure));
   const issues = issuesAbout(bank);
-  fill(byId("bank-findings"), findings(standings));
+  fill(byId("bank-findings"), findings(bank, standings));
   const doubts = cautions(standings);
   fill(document.querySelector("#bank-cautions ul"), doubts);
   byId("bank-cautions").hidden = doubts.length === 0;
@@ -166,4 +166,5 @@ export function showBank(id) {
   for (const measure of measures) measurePanel(measure).hidden = true;
   byId("bank-years").onchange = () => showHistories(bank, standings);
   showHistories(bank, standings);
+  for (const part of parts.bank) part.draw?.(bank);
 }

@@ -1,5 +1,6 @@
 // Numbers, dates and codes as a reader sees them.
 
+export const CURRENCY = document.body.dataset.currency;
 export const DAY = 86_400_000;
 export const BASES = {
   y9c: "Holding companies (Y-9C)",
@@ -25,7 +26,7 @@ export const counted = (count, noun) => `${fixed(count)} ${noun}${count === 1 ? 
 export function money(value) {
   const size = Math.abs(value);
   const text = size >= 1000 ? `${fixed(size / 1000, size < 100_000 ? 1 : 0)}bn` : `${millions(size)}m`;
-  return `${value < 0 ? "−" : ""}$${text}`;
+  return `${value < 0 ? "−" : ""}${CURRENCY}${text}`;
 }
 
 export function inUnit(value, unit) {

@@ -10,7 +10,7 @@ import {
   PERCENT_AXIS,
   tooltip,
 } from "report/charts.js";
-import { capitalized, cautionIn, counted, daysBetween, inUnit } from "report/format.js";
+import { CURRENCY, capitalized, cautionIn, counted, daysBetween, inUnit } from "report/format.js";
 import { BASIS_NAMES, styleOf } from "report/standing.js";
 
 // Gives the unit of the axis.
@@ -71,7 +71,7 @@ export function drawHistory(node, standing, years) {
   const isLog = layout.yaxis.type === "log";
   drawChart(node, traces, layout);
   const units = {
-    millions: inBillions ? "$ billions" : "$ millions",
+    millions: inBillions ? `${CURRENCY} billions` : `${CURRENCY} millions`,
     fraction: "Percent",
     ratio: isLog ? "Ratio, log scale" : "Ratio",
   };

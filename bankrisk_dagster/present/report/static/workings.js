@@ -18,7 +18,7 @@ export function workings(bank, { measure, lastKnown: row, when }) {
       "tr",
       {},
       element("td", { class: "text" }, meaning),
-      element("td", { class: "number" }, value, small(unit === "millions" ? "$ millions" : unit)),
+      element("td", { class: "number" }, value, small(unit === "millions" ? `${CURRENCY} millions` : unit)),
     );
   };
   const result = { name: measure.name, unit: measure.unit, description: `The result, as of ${when(row.date)}` };

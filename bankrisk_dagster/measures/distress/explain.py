@@ -1,0 +1,60 @@
+"""The ratios behind a probability of failure, and the marks and deposits behind equity after a run."""
+
+from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.measures.filings.cells import Filing
+from bankrisk_dagster.present.figures import Figure, Row, stored
+
+_FDIC_FIELDS = {
+    "equity_ratio": "EQ",
+    "bad_asset_ratio": "(NCLNLS + ORE)",
+    "income_ratio": "NETINC of four quarters",
+    "late_ratio": "P3ASSET",
+    "noncore_ratio": "(DEP - COREDEP)",
+    "brokered_ratio": "BRO",
+    "construction_ratio": "LNRECONS",
+}
+
+
+def failure_risk(results: Results, row: Row) -> list[Figure]:
+    table, key = "failure_risk", (row["fdic_cert"], row["report_date"])
+    (filed,) = results.rows("FROM fdic_financials WHERE fdic_cert = ? AND report_date = ?", *key)
+    (ratios,) = results.rows("FROM failure_ratios WHERE fdic_cert = ? AND report_date = ?", *key)
+    sql = "FROM failure_models WHERE model_year = ? AND lacks IS NOT DISTINCT FROM ? LIMIT 1"
+    terms = []
+    for model in results.rows(sql, row["model_year"], row["lacks"]):
+        fitted = f"model of {model['model_year']}, fitted on {model['failures']} failures"
+        terms.append(Figure("intercept", model["intercept"], note=fitted, weight=1))
+        terms += [
+            Figure(name, ratios[name], note=f"{field} / ASSET, within its bounds", weight=model[f"{name}_slope"])
+            for name, field in _FDIC_FIELDS.items()
+            if model[f"{name}_slope"]
+        ]
+    origin = f"{row['name']}, certificate {row['fdic_cert']}, {filed['source_file']}"
+    others = [stored(table, row, name) for name in ("drivers", "csi", "texas_ratio")]
+    return [stored(table, row, "probability", *terms, note=origin), *others]
+
+
+def run_risk(results: Results, row: Row) -> list[Figure]:
+    table, filing, key = "run_risk", Filing.of(results, row), (row["basis"], row["rssd_id"], row["report_date"])
+    sql = "FROM rate_scenarios WHERE basis = ? AND rssd_id = ? AND report_date = ? AND scenario = 'today'"
+    marks = [
+        stored("rate_scenarios", found, name)
+        for found in results.rows(sql, *key)
+        for name in ("htm_gain", "loans_gain", "liabilities_gain")
+    ]
+    (sheet,) = results.rows("FROM balance_sheets WHERE basis = ? AND rssd_id = ? AND report_date = ?", *key)
+    equity = stored("balance_sheets", sheet, "equity", *filing.terms("equity"))
+    deposits = [
+        stored(table, row, "insured_deposits", note=f"uninsured deposits: {row['uninsured_source'] or 'unknown'}"),
+        stored(table, row, "market_rate"),
+        stored(table, row, "deposit_rate", *filing.terms("deposit_interest_ytd"), note="from the change in these"),
+    ]
+    parts = [
+        stored(table, row, "marked_equity", equity, *marks, note="the sum of these"),
+        stored(table, row, "deposit_value", *deposits),
+    ]
+    after = stored(table, row, "equity_after_run", *parts, note=str(filing))
+    return [
+        stored(table, row, "equity_after_run_to_assets", after, stored(table, row, "total_assets")),
+        stored(table, row, "uninsured_share"),
+    ]

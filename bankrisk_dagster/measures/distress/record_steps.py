@@ -1,0 +1,52 @@
+"""How well each measure ranked what followed it."""
+
+import numpy as np
+import pandas as pd
+
+from bankrisk_dagster.engine.steps import step
+from bankrisk_dagster.models.failure import area_under_roc
+
+_FEWEST_BANKS = 10
+_SIGNIFICANT = 1.96  # standard errors
+_COMPARED = ("2008", "2020", "2023")
+_KEY = ["episode", "level", "subject"]
+
+
+@step()
+def track_record(
+    episodes: pd.DataFrame, episode_measures: pd.DataFrame, episode_outcomes: pd.DataFrame
+) -> pd.DataFrame:
+    known_on = episodes.set_index("episode")["known_on"]
+    pairs = episode_measures.merge(episode_outcomes, on=_KEY)
+    rows = []
+    for (episode, outcome, measure, kind), banks in pairs.groupby(["episode", "outcome", "measure", "kind"]):
+        if (correlation := _rank_correlation(banks)) is None:
+            continue
+        # For a yes or no, this is the Mann-Whitney test of the area under the ROC curve.
+        surprise = correlation * np.sqrt(len(banks) - 1)
+        verdict = "no better than chance" if abs(surprise) < _SIGNIFICANT else "helped" if surprise > 0 else "misled"
+        score = area_under_roc(banks["risk"], banks["value"] == 1) if outcome.startswith("failure") else correlation
+        rows.append((episode, outcome, measure, kind, known_on[episode], len(banks), score, verdict))
+    return pd.DataFrame(
+        rows, columns=["episode", "outcome", "measure", "kind", "known_on", "banks", "score", "verdict"]
+    )
+
+
+@step()
+def market_measure_record(episode_measures: pd.DataFrame, episode_outcomes: pd.DataFrame) -> pd.DataFrame:
+    """Connectedness covers only the largest banks, so it is scored on those, and does not narrow the others' sample."""
+    pairs = episode_measures[episode_measures["kind"] == "market"].merge(episode_outcomes, on=_KEY)
+    rows: dict[str, dict[str, object]] = {}
+    for episode, own in pairs[pairs["episode"].isin(_COMPARED)].groupby("episode"):
+        counts = own[~own["measure"].str.startswith("Connectedness")].groupby("subject").size()
+        for measure, banks in own[own["subject"].isin(counts.index[counts == counts.max()])].groupby("measure"):
+            found = {f"in_{episode}": _rank_correlation(banks), f"stocks_{episode}": len(banks)}
+            rows[measure] = rows.get(measure, {"measure": measure}) | found
+    columns = [f"{name}_{episode}" for name in ("in", "stocks") for episode in _COMPARED]
+    return pd.DataFrame(list(rows.values()), columns=["measure", *columns])
+
+
+def _rank_correlation(banks: pd.DataFrame) -> float | None:
+    if len(banks) < _FEWEST_BANKS or banks["risk"].nunique() < 2 or banks["value"].nunique() < 2:
+        return None
+    return float(banks["risk"].rank().corr(banks["value"].rank()))

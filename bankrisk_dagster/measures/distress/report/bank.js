@@ -1,0 +1,36 @@
+// A bank's place on the watch list, and its failure risk over time.
+
+import { RISKS } from "distress/watch.js";
+import { COLORS, drawChart, lineTrace, PERCENT_AXIS, tooltip } from "report/charts.js";
+import { byId, cautionTag, fill, finding } from "report/dom.js";
+import { percent, quarter } from "report/format.js";
+import { findBank, frames, indexBy, QUARTER_STEP } from "report/store.js";
+
+const historyOf = indexBy(frames.failure_risk, (row) => row.fdic_cert);
+const chance = (row) => (row.probability < 0.0001 ? "under 0.01%" : percent(row.probability));
+
+export function findings(_, bank) {
+  const isIts = (listed) => listed === bank || (bank.rssd_id && listed?.holder === bank.rssd_id);
+  const rows = frames.watch_list.filter((row) => row.date === frames.watch_list[0].date && isIts(findBank(row.bank)));
+  return rows.flatMap((row) =>
+    Object.entries(RISKS).map(
+      ([name, label]) =>
+        row[name] &&
+        finding("alert", `${findBank(row.bank).name} is on the watch list. ${label} risk: ${row[name]}`, quarter(row.date)),
+    ),
+  );
+}
+
+export function draw(bank) {
+  const [rows, panel] = [historyOf(bank.fdic_cert), byId("bank-failure")];
+  const latest = rows.at(-1);
+  panel.hidden = !latest;
+  if (!latest) return;
+  fill(panel.querySelector(".latest"), chance(latest), cautionTag(latest.caution));
+  fill(panel.querySelector(".unit"), `${latest.name ?? bank.name} · as of ${quarter(latest.date)} · ${latest.drivers}`);
+  const chart = panel.querySelector(".chart");
+  chart.hidden = rows.length < 2;
+  const hover = (row) => tooltip(`${quarter(row.date)}: ${chance(row)}`);
+  const line = lineTrace(rows, (row) => row.probability, { step: QUARTER_STEP, color: COLORS.main, hover });
+  if (!chart.hidden) drawChart(chart, [line], { showlegend: false, yaxis: { ...PERCENT_AXIS, rangemode: "tozero" } });
+}

@@ -1,0 +1,1 @@
+FROM csi_record ORDER BY zone DESC, years

@@ -1,0 +1,1 @@
+FROM failure_backtest ORDER BY period, measure

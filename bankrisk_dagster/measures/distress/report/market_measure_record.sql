@@ -1,0 +1,1 @@
+FROM market_measure_record ORDER BY measure

@@ -1,0 +1,1 @@
+FROM marks_bridge ORDER BY step

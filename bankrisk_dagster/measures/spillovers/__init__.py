@@ -1,0 +1,1 @@
+"""How trouble spreads among listed banks: ΔCoVaR, connectedness and the absorption ratio."""

@@ -1,0 +1,1 @@
+FROM stress_test_totals ORDER BY start_date DESC, exercise

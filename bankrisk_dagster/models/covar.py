@@ -1,0 +1,69 @@
+"""ΔCoVaR of Adrian and Brunnermeier (2016), and the historical marginal expected shortfall."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bankrisk_dagster.models._kernels.quantiles import quantile_line
+from bankrisk_dagster.models.options import NotEstimable
+
+ReturnSeries = pd.Series | pd.DataFrame | np.ndarray
+
+
+@dataclass(frozen=True)
+class CovarEstimate:
+    """One-day losses, as positive fractions."""
+
+    var: float
+    """The firm's loss at the quantile."""
+    covar: float
+    """The system's loss at that quantile, on a day when the firm loses `var`."""
+    delta_covar: float
+    """How much larger that is than on the firm's median day."""
+    intercept: float
+    slope: float
+    observations: int
+
+
+def estimate_covar(
+    returns: ReturnSeries, system_returns: ReturnSeries, quantile: float = 0.05, min_observations: int = 100
+) -> CovarEstimate:
+    """Regress the system's return on the firm's at `quantile`. ΔCoVaR = slope × (the firm's median - its quantile).
+
+    The system should leave the firm out. Pandas inputs are matched by their index, and missing days are dropped.
+
+    Example:
+        >>> estimate_covar(returns["JPM"], returns.drop(columns="JPM").mean(axis=1)).delta_covar  # doctest: +SKIP
+    """
+    firm, system = _paired(returns, system_returns, quantile, min_observations)
+    ordered = np.sort(firm)
+    if ordered[0] == ordered[-1]:
+        raise NotEstimable("the price never changes")
+    intercept, slope = quantile_line(firm, system, quantile)
+    tail, median = np.interp([quantile * (len(firm) - 1), (len(firm) - 1) / 2], np.arange(len(firm)), ordered).tolist()
+    return CovarEstimate(-tail, -(intercept + slope * tail), slope * (median - tail), intercept, slope, len(firm))
+
+
+def historical_mes(
+    returns: ReturnSeries, market_returns: ReturnSeries, quantile: float = 0.05, min_observations: int = 100
+) -> float:
+    """The firm's mean loss on the `quantile` of days on which the market fell most."""
+    firm, market = _paired(returns, market_returns, quantile, min_observations)
+    worst = math.ceil(quantile * len(market) - 1e-9)
+    return -float(firm[market <= np.partition(market, worst - 1)[worst - 1]].mean())
+
+
+def _paired(first: ReturnSeries, second: ReturnSeries, quantile: float, fewest: int) -> tuple[np.ndarray, np.ndarray]:
+    if not 0 < quantile < 1:
+        raise ValueError("quantile must lie between 0 and 1")
+    if not isinstance(first, np.ndarray) and not isinstance(second, np.ndarray):
+        first, second = pd.DataFrame(first).align(pd.DataFrame(second), join="inner", axis="index")
+    x, y = (np.asarray(values, np.float64).reshape(len(values), -1 if len(values) else 1) for values in (first, second))
+    if x.shape != y.shape or x.shape[1] != 1:
+        raise ValueError("pass two series of returns for the same days")
+    both = np.isfinite(x[:, 0] + y[:, 0])
+    if np.count_nonzero(both) < max(fewest, 2):
+        raise NotEstimable(f"fewer than {max(fewest, 2)} daily returns")
+    return x[both, 0], y[both, 0]

@@ -1,0 +1,37 @@
+-- The bounds keep a few odd charters from setting the slopes. Branches of foreign banks have no equity, and are left out.
+WITH last_years AS (
+    SELECT fdic_cert, report_date, net_income_ytd FROM fdic_financials
+),
+banks AS (
+    SELECT
+        bank.fdic_cert, bank.report_date, bank.total_assets, bank.equity, bank.gross_loans, bank.nonperforming_loans,
+        bank.nonperforming_loans + coalesce(bank.foreclosed_property, 0) AS bad_assets,
+        bank.loan_loss_reserve, bank.late_assets, bank.deposits - bank.core_deposits AS noncore_deposits,
+        bank.brokered_deposits, bank.construction_loans,
+        CASE WHEN quarter(bank.report_date) = 4 THEN bank.net_income_ytd ELSE coalesce(
+            bank.net_income_ytd + year_end.net_income_ytd - year_ago.net_income_ytd,
+            bank.net_income_ytd * 4 / quarter(bank.report_date)
+        ) END AS net_income
+    FROM fdic_financials AS bank
+    LEFT JOIN last_years AS year_end
+        ON year_end.fdic_cert = bank.fdic_cert AND year_end.report_date = make_date(year(bank.report_date) - 1, 12, 31)
+    LEFT JOIN last_years AS year_ago
+        ON year_ago.fdic_cert = bank.fdic_cert AND year_ago.report_date = last_day(bank.report_date - INTERVAL 1 YEAR)
+    WHERE bank.total_assets > 0 AND bank.equity IS NOT NULL
+)
+SELECT
+    fdic_cert, report_date, total_assets,
+    bounded(equity / total_assets, -0.05, 0.2) AS equity_ratio,
+    bounded(bad_assets / total_assets, 0, 0.3) AS bad_asset_ratio,
+    bounded(net_income / total_assets, -0.1, 0.03) AS income_ratio,
+    bounded(late_assets / total_assets, 0, 0.1) AS late_ratio,
+    bounded(noncore_deposits / total_assets, 0, 0.7) AS noncore_ratio,
+    bounded(brokered_deposits / total_assets, 0, 0.5) AS brokered_ratio,
+    bounded(construction_loans / total_assets, 0, 0.5) AS construction_ratio,
+    csi_value(equity / total_assets, nonperforming_loans / nullif(gross_loans, 0), 1) AS csi,
+    CASE
+        WHEN nonperforming_loans = 0 THEN if(equity > 0, 'green', 'red')
+        ELSE csi_zone(csi, $csi__red_below, $csi__orange_below)
+    END AS zone,
+    CASE WHEN equity + coalesce(loan_loss_reserve, 0) > 0 THEN bad_assets / (equity + coalesce(loan_loss_reserve, 0)) END AS texas_ratio
+FROM banks
