@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
+# pip compiles nothing, so Python must be free to cache bytecode; otherwise each start takes several times as long.
+unexport PYTHONDONTWRITEBYTECODE
 
 # Pass options through, as in: make run ARGS="--data my-data"
 .PHONY: run ui test lint docs bench

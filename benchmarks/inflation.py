@@ -53,7 +53,7 @@ def time_ledgers(quarters: int, banks: int = 1000) -> float:
     """CPU seconds to carry the asset ledgers through a long invented history."""
     random, start = np.random.default_rng(0), time.process_time()
     for kind in claim_classes(Settings().inflation)[:5]:
-        ledger, buckets = kind.ledger(remembers=True), list(kind.buckets.values())
+        ledger, buckets = kind.ledger(Settings().inflation), list(kind.buckets.values())
         for date in pd.date_range("1997-06-30", periods=quarters, freq="QE"):
             amounts = pd.DataFrame(random.uniform(50, 100, (banks, len(buckets))), columns=buckets)
             ledger.update(date, amounts, np.full(len(YEARS), random.uniform(0.01, 0.06)))

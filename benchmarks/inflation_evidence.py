@@ -1,6 +1,6 @@
-"""The securities back-test under each method, and the bridge from our 2014Q2 loss to the paper's.
+"""The securities back-test under each choice of method, and the bridge from our 2014Q2 loss to the paper's.
 
-python -m benchmarks.inflation_evidence [holdout] [history] [bridge]
+python -m benchmarks.inflation_evidence [backtest] [from_2022q3] [bridge]
 """
 
 import sys
@@ -17,16 +17,16 @@ from bankrisk_dagster.settings import parse_settings
 from benchmarks.inflation import by_quarter, linked_folder
 from benchmarks.validation_data import VALIDATION_DATA
 
-US = VALIDATION_DATA / "us"
+US, MORE = VALIDATION_DATA / "us", VALIDATION_DATA / "more"
 NO_PREPAYMENT = {"prepayment": {"level": 0, "response": 0}}
-MODELS = {
-    "buckets, no prepayment": {"method": "buckets", **NO_PREPAYMENT},
-    "buckets": {"method": "buckets"},
-    "vintages, no prepayment": NO_PREPAYMENT,
-    "vintages (default)": {},
+MODELS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "no mortgage rate": {"use_mortgage_rate": False},
+    "no calls": {"call_rate": 0},
+    "opened at par": {"renewal": 1},
 }
 BRIDGE = {
-    "buckets, no prepayment": MODELS["buckets, no prepayment"],
+    "buckets, no prepayment": {"method": "buckets", **NO_PREPAYMENT},
     "+ vintage coupons": NO_PREPAYMENT,
     "+ prepayment (default)": {},
     "+ Treasury and agency only": {"securities_scope": "government"},
@@ -40,43 +40,29 @@ def table(name: str, data: Path, out: Path, inflation: dict[str, Any]) -> pd.Dat
         return pipeline.warehouse.connection.table(name).df()
 
 
-def score(banks: pd.DataFrame) -> pd.Series:
-    """Against the reported gain, and against its change since the ledger opened at par. Totals are in billions."""
-    assets, change = banks["total_assets"], banks["reported_gain"] - banks["opening_reported_gain"]
-    modelled = banks["modelled_gain"] / assets
-    return pd.Series(
-        {
-            "banks": len(banks),
-            "modelled": banks["modelled_gain"].sum() / 1000,
-            "reported": banks["reported_gain"].sum() / 1000,
-            "rank": modelled.corr(banks["reported_gain"] / assets, method="spearman"),
-            "change": change.sum(skipna=False) / 1000,
-            "rank_change": modelled.corr(change / assets, method="spearman"),
-        }
-    )
-
-
-def folder_to_2023(folder: Path) -> Path:
-    """An extract's buckets from 2021Q4 on, and the schedules of 2023Q1 with their fair values."""
+def folder_with_extract(folder: Path) -> Path:
+    """A researcher's extract from 2021Q4 on, and three schedules of 2023Q1."""
     formats = VALIDATION_DATA / "formats"
     return linked_folder(folder, US, [*(formats / "call-2023q1-partial").iterdir(), *(formats / "call-wide").iterdir()])
 
 
-def holdout(scratch: Path) -> pd.DataFrame:
-    return backtest(folder_to_2023(scratch / "data"), scratch / "out")
+def folder_from_2022q3(folder: Path) -> Path:
+    """A history that starts after most of the rise in rates."""
+    return linked_folder(folder, US, by_quarter(MORE)[-5:])
 
 
-def history(scratch: Path) -> pd.DataFrame:
-    return backtest(US, scratch / "out")
+def backtest(scratch: Path) -> pd.DataFrame:
+    return _by_model(linked_folder(scratch / "data", US, by_quarter(US) + by_quarter(MORE)), scratch / "out")
 
 
-def backtest(data: Path, out: Path) -> pd.DataFrame:
-    scores = {}
-    for name, settings in MODELS.items():
-        rows = table("securities_backtest", data, out, settings)
-        rows = rows.query("status == 'ok' and total_assets > 500 and report_date > ledger_start")
-        scores[name] = rows.groupby("report_date").apply(score)
-    return pd.concat(scores)
+def from_2022q3(scratch: Path) -> pd.DataFrame:
+    return _by_model(folder_from_2022q3(scratch / "data"), scratch / "out")
+
+
+def _by_model(data: Path, out: Path) -> pd.DataFrame:
+    found = {name: table("securities_backtest_by_class", data, out, settings) for name, settings in MODELS.items()}
+    rows = pd.concat(found, names=["model"]).reset_index().query("claim_class == 'all'")
+    return rows.pivot(index="report_date", columns="model", values=["total_gap", "rank_correlation"])
 
 
 def bridge(scratch: Path) -> pd.DataFrame:
@@ -88,7 +74,7 @@ def bridge(scratch: Path) -> pd.DataFrame:
 
 
 def main(*parts: str) -> None:
-    reports = {"holdout": holdout, "history": history, "bridge": bridge}
+    reports = {"backtest": backtest, "from_2022q3": from_2022q3, "bridge": bridge}
     for name in parts or reports:
         with tempfile.TemporaryDirectory() as scratch:
             print(reports[name](Path(scratch)).round(3).to_string())

@@ -1,6 +1,7 @@
 """What Dagster shows of a table after each run."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import dagster as dg
@@ -8,6 +9,7 @@ import dagster as dg
 from bankrisk_dagster.defs.charts import Chart, chart_uri, charts
 from bankrisk_dagster.engine.catalog import Table, tables
 from bankrisk_dagster.engine.runner import Pipeline
+from bankrisk_dagster.engine.sql import SqlText
 from bankrisk_dagster.engine.warehouse import Query, ordering
 
 _PREVIEW_ROWS = 10
@@ -46,6 +48,11 @@ def _chart(pipeline: Pipeline, table: Table, chart: Chart) -> dg.MarkdownMetadat
     notes = ["FICTIONAL data"] if pipeline.locations.fictional else []
     for name in set(_DATES) & set(table.key):
         notes.append(f"Rows to {connection.execute(f'SELECT max({name}) FROM {table.name}').fetchall()[0][0]}")
+    if "$" in chart.title and _is_built_from(pipeline, table.name, "market_inputs"):
+        # Asked afresh, since the table of the currency may not be part of this run.
+        query = SqlText(pipeline.step_of["currency"].sql).bind(pipeline.settings)
+        (sign,) = connection.execute(query.sql, query.parameters).fetchall()[0]
+        chart = replace(chart, title=chart.title.replace("$", sign))
     uri = chart_uri(chart, connection.execute(chart.sql).df(), ". ".join(notes))
     return dg.MetadataValue.md(f"![{_cell(chart.title)}]({uri})") if uri else "No figure to draw."
 

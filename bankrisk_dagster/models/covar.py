@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from bankrisk_dagster.models._kernels.quantiles import quantile_line
 from bankrisk_dagster.models.options import NotEstimable
 
-ReturnSeries = pd.Series | pd.DataFrame | np.ndarray
+ReturnSeries: TypeAlias = pd.Series | pd.DataFrame | np.ndarray
 
 
 @dataclass(frozen=True)

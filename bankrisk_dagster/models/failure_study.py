@@ -19,6 +19,7 @@ def failure_regressions(quarters: pd.DataFrame, lags: int = 4, limits: Limits | 
         "credit_to_gdp": partial(fit, complete, terms=["credit_to_gdp"]),
         "four_factors": partial(fit, complete, terms=[*factors, "credit_to_gdp"]),
     }
+    has_credit = "credit_to_gdp" in quarters and quarters["credit_to_gdp"].notna().any()
     return run_models(
         {
             "creditworthiness": partial(fit, quarters, terms=factors[:1]),
@@ -26,6 +27,6 @@ def failure_regressions(quarters: pd.DataFrame, lags: int = 4, limits: Limits | 
             "one_factor": partial(fit, complete, terms=factors[:1]),
             "two_factors": partial(fit, complete, terms=factors[:2]),
             "three_factors": partial(fit, complete, terms=factors),
+            **(with_credit if has_credit else {}),
         }
-        | (with_credit if "credit_to_gdp" in quarters and quarters["credit_to_gdp"].notna().any() else {})
     )

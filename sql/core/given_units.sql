@@ -18,22 +18,27 @@ pairs AS (
         cap.ticker, cap.source_file AS cap_file, book.source_file AS book_file,
         coalesce(cap.unit_is_stated, true) AS cap_is_known, book.unit_is_known AS book_is_known,
         -- Where equity is unknown or nearly gone, a usual tenth of debt stands in.
-        median(cap.market_cap / if(book.equity > 0.01 * book.debt, book.equity, 0.1 * book.debt)) AS times_book
+        -- A failed firm can trade for years at a hundredth of its book, so its best days count where the usual ones are low.
+        quantile_cont(cap.market_cap / if(book.equity > 0.01 * book.debt, book.equity, 0.1 * book.debt), [0.5, 0.95]) AS ratios,
+        if(ratios[1] < 0.1, least(ratios[2], greatest(ratios[1], 1)), ratios[1]) AS times_book
     FROM given_market_caps AS cap
     JOIN books AS book ON book.ticker = cap.ticker AND cap.date BETWEEN book.report_date - 45 AND book.report_date + 200
     WHERE book.debt > 0 AND cap.market_cap > 0
-    GROUP BY ALL
+    GROUP BY cap.ticker, cap.source_file, book.source_file, cap_is_known, book_is_known
 ),
 judged AS (
     SELECT
         ticker, cap_file, book_file, cap_is_known, book_is_known, times_book,
-        pow(1000, round(log(times_book) / 3)) AS excess
+        pow(1000, round(log(times_book) / 3)) AS excess,
+        times_book BETWEEN 0.003 AND 0.03 AS may_have_collapsed
     FROM pairs
+    -- Where most firms of the same files are in millions, so is one that may have collapsed.
+    QUALIFY NOT (may_have_collapsed AND avg((excess = 1)::INT) OVER (PARTITION BY cap_file, book_file) >= 0.5)
 ),
 -- If neither unit is known, the larger figure is taken to be in thousands, which is commoner than billions.
 blamed AS (
     SELECT
-        ticker, times_book, excess, cap_is_known OR book_is_known AS is_certain,
+        ticker, times_book, excess, (cap_is_known OR book_is_known) AND NOT may_have_collapsed AS is_certain,
         NOT cap_is_known AND (book_is_known OR excess >= 1) AS is_the_cap, cap_file, book_file
     FROM judged
     WHERE NOT (cap_is_known AND book_is_known) AND times_book / excess BETWEEN 0.1 AND 10

@@ -81,7 +81,27 @@ def test_reported_fair_values_do_not_move_the_backtests_model(small):
     assert rows.reported_gain[[11, 21]].tolist() == [-10, -80]
     # Rates rose by a point on 200 with a duration near 8.5 and 100 with one near 4.5.
     assert -24 < rows.modelled_gain[11] < -18
-    assert rows.modelled_gain[60] == pytest.approx(0, abs=1e-6)
+    # Bank 60 missed the quarter in which they rose.
+    assert rows.modelled_gain[60] == pytest.approx(rows.modelled_gain[11])
+
+
+def test_a_wider_mortgage_spread_lowers_mortgages_and_mbs_alone(small, project, tmp_path):
+    shutil.copytree(small.data, tmp_path / "data")
+    rates = "observation_date,MORTGAGE30US\n2019-03-28,3.8\n2019-06-27,4.8\n2019-09-26,6.8\n2019-12-26,6.8\n"
+    (tmp_path / "data" / "rates" / "MORTGAGE30US.csv").write_text(rates)
+    sql = (
+        "FROM payment_streams WHERE rssd_id = 11 AND report_date = '2019-09-30' AND principal > 0 ORDER BY claim_class"
+    )
+    usual, wider = (
+        each.query(sql).set_index("claim_class").present_value for each in (small, project(tmp_path / "data"))
+    )
+    assert wider.index[wider < 0.98 * usual].tolist() == ["mortgages", "passthroughs"]
+    assert wider.drop(["mortgages", "passthroughs"]).equals(usual.drop(["mortgages", "passthroughs"]))
+
+
+def test_a_ledger_that_opens_without_past_rates_says_so(small):
+    cautions = at(small, "rate_scenarios", "2019-03-31", where="scenario = 'today'").caution
+    assert "at par" in cautions[11]
 
 
 def test_the_sample_adds_acquired_banks_once_and_drops_small_and_broken_holders(small):

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from bankrisk_dagster.models.ledger import Bucket, Ledger
+from bankrisk_dagster.models.ledger import Bucket, Ledger, quarter_number
 from bankrisk_dagster.models.mergers import survivors
 from bankrisk_dagster.models.payments import SLOT_TERMS, YEARS, Contract, Prepayment, discount_factors, value_change
 
@@ -125,16 +125,55 @@ def test_claims_stay_at_par_while_rates_stand_still(contract):
     assert gain(ledger, flat(0.04))[0] == pytest.approx(0, abs=0.01)
 
 
-def test_a_gap_in_the_filings_restarts_that_banks_ledger():
-    both, ledger = pd.DataFrame({Bucket(5, 15): [100.0, 100.0]}, index=[7, 8]), Ledger(Contract(), 15)
-    ledger.update(QUARTERS[0], both, flat(0.02))
-    ledger.update(QUARTERS[1], both.loc[[8]], flat(0.02))
-    ledger.update(QUARTERS[2], both, flat(0.05))
-    assert ledger.opened.to_dict() == {7: QUARTERS[2], 8: QUARTERS[0]}
-    assert gain(ledger, flat(0.05))[0] == pytest.approx(0, abs=1e-9)
-    assert gain(ledger, flat(0.05))[1] < -15
-    ledger.update(QUARTERS[4], both, flat(0.05))
-    assert (ledger.opened == QUARTERS[4]).all()
+def rising(count):
+    """Curves from 2% up by a quarter point a quarter, by quarter number."""
+    return {quarter_number(day): flat(0.02 + 0.0025 * number) for number, day in enumerate(QUARTERS[:count])}
+
+
+@pytest.mark.parametrize("contract", CONTRACTS)
+@pytest.mark.parametrize("others_file", [True, False])
+def test_a_ledger_ages_through_a_gap_as_if_the_filings_had_been_there(contract, others_file):
+    past, whole, broken = rising(7), Ledger(contract, 25), Ledger(contract, 25)
+    for number, (day, curve) in enumerate(zip(QUARTERS, past.values(), strict=False)):
+        amounts = pd.DataFrame([[100.0 + 10 * number] * 6] * 2, [7, 8], BUCKETS)
+        whole.update(day, amounts, curve, past)
+        if number not in (3, 4, 5):
+            broken.update(day, amounts, curve, past)
+        elif others_file:
+            broken.update(day, amounts.loc[[8]], curve, past)
+    assert (broken.opened == QUARTERS[0]).all()
+    assert (gain(whole, curve) < -10).all()
+    assert broken.payments() == pytest.approx(whole.payments(), rel=1e-9)
+
+
+def test_a_bank_that_was_away_for_over_five_years_opens_anew():
+    ledger = Ledger(Contract(), 15)
+    for day in QUARTERS[[0, 22]]:
+        ledger.update(day, one_bank(Bucket(5, 15)), flat(0.02))
+    assert ledger.opened.item() == QUARTERS[22]
+
+
+def test_a_ledger_opens_with_the_coupons_of_past_rates():
+    past, gains = rising(13), []
+    for known in (past, {}):
+        ledger = Ledger(Contract(), 15, renewal=0.2)
+        ledger.update(QUARTERS[12], one_bank(Bucket(5, 15)), flat(0.05), known)
+        assert ledger.rates_from.item() == QUARTERS[0 if known else 12]
+        gains.append(gain(ledger, flat(0.05))[0])
+    # Coupons lie between 2% and 5%, most of them nearer 5%, and a point costs about 8.
+    assert -12 < gains[0] < -6
+    assert gains[1] == pytest.approx(0, abs=1e-9)
+
+
+def test_claims_are_called_when_rates_fall_and_not_when_they_rise():
+    def gain_after_a_year(rate, call_rate):
+        ledger = Ledger(Contract(), 15, call_rate=call_rate)
+        for number, day in enumerate(QUARTERS[:6]):
+            ledger.update(day, one_bank(Bucket(5, 15)), flat(rate if number else 0.04))
+        return gain(ledger, flat(rate))[0]
+
+    assert gain_after_a_year(0.02, 0.3) == pytest.approx(0.7 * gain_after_a_year(0.02, 0), rel=0.1)
+    assert gain_after_a_year(0.06, 0.3) == pytest.approx(gain_after_a_year(0.06, 0), rel=0.02)
 
 
 def test_mortgages_prepay_faster_when_rates_fall():

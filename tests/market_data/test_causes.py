@@ -26,6 +26,20 @@ def test_a_unit_that_is_not_stated_is_judged_by_the_other_figure(market, cap, sh
     assert "times book equity" in market.messages(project, "market_inputs")
 
 
+def test_a_stock_that_collapsed_is_not_taken_for_a_file_in_thousands(planted):
+    days = pd.date_range("2006-12-31", periods=12, freq="YE")
+    worth = {"FELL": [6000] * 3 + [40] * 9, "LOW": [40] * 12, "SOUND": [6000] * 12}
+    rows = pd.concat(
+        pd.DataFrame({"ticker": ticker, "date": days, "market_cap": caps}) for ticker, caps in worth.items()
+    )
+    rows = rows.assign(source_file="a.csv", unit_is_stated=False)
+    sheets = rows.drop(columns="market_cap").rename(columns={"date": "report_date"})
+    sheets = sheets.assign(total_assets=60_000, equity=5000)
+    assert (
+        planted(given_market_caps=rows, given_balance_sheets=sheets, prices=pd.DataFrame()).table("given_units").empty
+    )
+
+
 def test_a_months_figure_belongs_to_its_last_trading_day(market):
     caps = "date,market_cap\n2023-11-30,4000\n2023-12-31,5000"
     whole = market.folder({"prices/BANK.csv": market.bank, "market_caps/BANK.csv": caps})

@@ -12,7 +12,7 @@ import pytest
 
 from bankrisk_dagster import __version__
 from bankrisk_dagster.definitions import build_definitions
-from bankrisk_dagster.engine import catalog, runner
+from bankrisk_dagster.engine import catalog, runner, storing
 from bankrisk_dagster.engine.checks import Check, checks_of
 from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.sql import SqlText
@@ -61,6 +61,7 @@ def test_edits_to_the_published_file_do_not_survive_a_rerun(site):
 
 def test_cutting_off_later_filings_and_prices_leaves_earlier_rows_unchanged(site):
     tables = ["market_inputs", "lrmes", "merton_volatility", "srisk", "srisk_c", "cash_requirement", "srisk_system"]
+    tables += ["covar", "connectedness", "spillovers"]
     queries = [f"FROM {table} WHERE date <= '2019-09-30' ORDER BY ALL" for table in tables]
     queries.append("FROM scorecard WHERE known_on <= '2019-09-30' ORDER BY ALL")
     whole = [site.query(sql) for sql in queries]
@@ -154,9 +155,10 @@ def test_a_broken_invariant_blocks_publishing(site, monkeypatch):
     broken = Check(
         "srisk", "shares_add_up_to_one", "A claim that every row breaks.", True, SqlText("SELECT * FROM srisk")
     )
-    monkeypatch.setattr(runner, "checks_of", lambda table: [broken] if table == "srisk" else checks_of(table))
+    for module in (runner, storing):
+        monkeypatch.setattr(module, "checks_of", lambda table: [broken] if table == "srisk" else checks_of(table))
     before = site.database.read_bytes()
-    with pytest.raises(runner.BrokenInvariant, match=r"srisk\.shares_add_up_to_one failed"):
+    with pytest.raises(storing.BrokenInvariant, match=r"srisk\.shares_add_up_to_one failed"):
         site.publish()
     (failure,) = run_job(site, "market_only").get_step_failure_events()
     assert failure.step_key == "srisk"

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from bankrisk_dagster.engine.results import open_results
 from bankrisk_dagster.present.report.page import write_report
 
-VIEWS = ["overview", "ranking", "filers", "studies", "papers", "issues"]
+VIEWS = ["watch", "overview", "ranking", "filers", "record", "studies", "papers", "issues"]
 
 
 def stored(out, sql):

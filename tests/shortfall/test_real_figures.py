@@ -88,3 +88,9 @@ def test_the_real_filings_reconcile(real):
     assert rows.comparison.nunique() == 3
     # The Y-9C's share counts are at fault there: NewtekOne's is in thousands, and FirstSun's is 5 million too high.
     assert rows[~rows.agrees].quantity.tolist() == ["common_shares"]
+
+
+def test_freddie_macs_years_as_a_penny_stock_do_not_change_its_unit(real):
+    assert real.table("given_units").empty
+    debt = real.query("SELECT debt FROM market_inputs WHERE ticker = 'FMCC' AND date = '2007-03-30'").debt.item()
+    assert debt == 819_202 - 27_642  # assets less equity at the end of 2006, as the file has them

@@ -1,5 +1,7 @@
 """The ratios behind a probability of failure, and the marks and deposits behind equity after a run."""
 
+import math
+
 from bankrisk_dagster.engine.results import Results
 from bankrisk_dagster.measures.filings.cells import Filing
 from bankrisk_dagster.present.figures import Figure, Row, stored
@@ -31,7 +33,8 @@ def failure_risk(results: Results, row: Row) -> list[Figure]:
         ]
     origin = f"{row['name']}, certificate {row['fdic_cert']}, {filed['source_file']}"
     others = [stored(table, row, name) for name in ("drivers", "csi", "texas_ratio")]
-    return [stored(table, row, "probability", *terms, note=origin), *others]
+    odds = [Figure("log_odds", math.log(chance / (1 - chance)), parts=terms)] if (chance := row["probability"]) else []
+    return [stored(table, row, "probability", *odds, note=origin), *others]
 
 
 def run_risk(results: Results, row: Row) -> list[Figure]:

@@ -16,7 +16,11 @@ export function findings(_, bank) {
     Object.entries(RISKS).map(
       ([name, label]) =>
         row[name] &&
-        finding("alert", `${findBank(row.bank).name} is on the watch list. ${label} risk: ${row[name]}`, quarter(row.date)),
+        finding(
+          "alert",
+          `${findBank(row.bank).name} is on the watch list. ${label} risk: ${row[name]}`,
+          quarter(row.date),
+        ),
     ),
   );
 }

@@ -8,7 +8,12 @@ import { toQuarter } from "report/panels.js";
 import { frames, indexBy, QUARTER_STEP } from "report/store.js";
 import { numberColumn, textColumn } from "report/table.js";
 
-const CLASSES = { all: "All securities", passthroughs: "Pass-throughs", other_mbs: "Other MBS", securities: "Other securities" };
+const CLASSES = {
+  all: "All securities",
+  passthroughs: "Pass-throughs",
+  other_mbs: "Other MBS",
+  securities: "Other securities",
+};
 
 const drawBacktest = (node) => (rows) => {
   const line = (column, name, options) => {
@@ -53,7 +58,12 @@ function drawInflationBySize(node) {
 
 export function start() {
   const groupOf = (row) => CLASSES[row.claim_class];
-  showGrouped("backtest", frames.securities_backtest, { label: "Class", groupOf, asOf: toQuarter, start: drawBacktest });
+  showGrouped("backtest", frames.securities_backtest, {
+    label: "Class",
+    groupOf,
+    asOf: toQuarter,
+    start: drawBacktest,
+  });
   showFigure("marks-bridge", frames.marks_bridge, null, (node) => tableOf(BRIDGE_COLUMNS)(node)(frames.marks_bridge));
   showFigure("inflation-by-size", frames.inflation_by_size, toQuarter, drawInflationBySize);
 }

@@ -20,28 +20,43 @@ const PORTFOLIOS = {
 const drawPaths = (node) => (rows) => {
   const hover = (row) => tooltip(`${row.date}: ${percent(row.cumulative_return)}`, counted(row.stocks, "stock"));
   const line = ([name, style]) =>
-    lineTrace(rows.filter((row) => row.portfolio === name), (row) => row.cumulative_return, { name: capitalized(name), step: 10, hover, ...style });
+    lineTrace(
+      rows.filter((row) => row.portfolio === name),
+      (row) => row.cumulative_return,
+      { name: capitalized(name), step: 10, hover, ...style },
+    );
   drawChart(node, Object.entries(PORTFOLIOS).map(line), { yaxis: PERCENT_AXIS });
 };
 
 function drawDrawdowns(node) {
   const line = (column, name, color) => {
     const hover = (row) => tooltip(`${quarter(row.date)}: ${percent(row[column])}`, counted(row.banks, "filer"));
-    return lineTrace(frames.system_drawdowns, (row) => row[column], { name, color, hover, step: QUARTER_STEP, dots: true });
+    return lineTrace(frames.system_drawdowns, (row) => row[column], {
+      name,
+      color,
+      hover,
+      step: QUARTER_STEP,
+      dots: true,
+    });
   };
-  drawChart(node, [line("gross_drawdown", "Gross", COLORS.main), line("net_drawdown", "Net", COLORS.second)], { yaxis: PERCENT_AXIS });
+  drawChart(node, [line("gross_drawdown", "Gross", COLORS.main), line("net_drawdown", "Net", COLORS.second)], {
+    yaxis: PERCENT_AXIS,
+  });
 }
 
 const ratioColumn = (label, ratio) => ({
   label,
   value: (row) => row[`${ratio}_ratio_after`],
-  format: (after, row) => (row[`${ratio}_ratio_before`] == null ? "" : `${percent(row[`${ratio}_ratio_before`])} to `) + percent(after),
+  format: (after, row) =>
+    (row[`${ratio}_ratio_before`] == null ? "" : `${percent(row[`${ratio}_ratio_before`])} to `) + percent(after),
 });
 
 const TOTAL_COLUMNS = [
   textColumn("Exercise", "exercise", { class: "name" }),
   numberColumn("Banks", "banks", fixed),
-  ...Object.entries({ Common: "common", "Tier 1": "tier1", "Total capital": "total", Leverage: "leverage" }).map((pair) => ratioColumn(...pair)),
+  ...Object.entries({ Common: "common", "Tier 1": "tier1", "Total capital": "total", Leverage: "leverage" }).map(
+    (pair) => ratioColumn(...pair),
+  ),
   numberColumn("Below the threshold", "banks_failing", fixed, { unit: "banks" }),
 ];
 

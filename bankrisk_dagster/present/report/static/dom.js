@@ -24,7 +24,10 @@ export const cautionTag = (caution) =>
 export const finding = (kind, text, source) => element("li", { class: kind }, capitalized(text), ". ", small(source));
 export const bankAddress = (bank) => `#bank/${encodeURIComponent(bank.id)}`;
 export const bankLink = (bank) => element("a", { href: bankAddress(bank) }, bank.name);
-export const bankCell = (bank) => [bankLink(bank), small(bank.ticker ?? (bank.rssd_id ? `RSSD ${bank.rssd_id}` : bank.id))];
+export const bankCell = (bank) => [
+  bankLink(bank),
+  small(bank.ticker ?? (bank.rssd_id ? `RSSD ${bank.rssd_id}` : bank.id)),
+];
 export const setOptions = (select, pairs) =>
   fill(
     select,

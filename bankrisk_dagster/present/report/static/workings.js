@@ -1,6 +1,7 @@
 // The stored inputs behind a bank's last figure for a measure.
 
 import { element, small } from "report/dom.js";
+import { CURRENCY } from "report/format.js";
 import { styleOf } from "report/standing.js";
 
 function explainCommand(bank, measure, row) {

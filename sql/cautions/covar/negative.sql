@@ -1,0 +1,4 @@
+-- Caution: ΔCoVaR is negative.
+SELECT ticker, date, 'its stock moved apart from the others, as a thinly traded one does, which does not make it a hedge' AS caution
+FROM covar
+WHERE delta_covar < 0
