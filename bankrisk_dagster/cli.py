@@ -1,6 +1,8 @@
 """The `bankrisk` command."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -36,6 +38,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Our matrices are small, so BLAS threads would only spin on the cores that the real work needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
+    # Dagster and pandas load millions of objects that live to the end, and the collector need not keep visiting them.
+    gc.set_threshold(100_000, 20, 100)
+    atexit.register(gc.freeze)
     arguments = _parser().parse_args(argv)
     try:
         locations = Locations.resolve(arguments.data, arguments.out, arguments.config, arguments.assets)

@@ -10,6 +10,7 @@ from pydantic import PrivateAttr, create_model
 from bankrisk_dagster.defs.run_config import given_values, optional_fields
 from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
+from bankrisk_dagster.engine.reading_ahead import reading_ahead
 from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.locations import Locations
@@ -62,7 +63,11 @@ class BankriskResource(_Overrides):
         with as_failure():
             # The file is read for each run, so that an edit reaches the next scheduled run without a restart.
             values = overridden(load_settings(locations.config), given_values(Settings, self.model_dump(), typed_in))
-            with open_pipeline(all_steps(), locations, parse_settings(values, "run config"), wait=True) as pipeline:
+            settings = parse_settings(values, "run config")
+            with (
+                open_pipeline(all_steps(), locations, settings, wait=True) as pipeline,
+                reading_ahead(locations, settings),
+            ):
                 if context.log:
                     pipeline.progress = context.log.info
                 self._pipeline = pipeline

@@ -9,8 +9,11 @@ import uuid
 from functools import cache
 from pathlib import Path
 
+from bankrisk_dagster.engine.remembered import remembered
 from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.locations import PACKAGE_DIR
+
+_OWN_CODE = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()
 
 
 def digest(*values: object) -> str:
@@ -64,6 +67,10 @@ def _source_and_imports(module: str) -> tuple[str, list[str]] | None:
         return None
     source = path.read_text("utf-8")
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
+    return digest(source), remembered(lambda: _imports(source, package), _OWN_CODE, source, package)
+
+
+def _imports(source: str, package: str) -> list[str]:
     imports: list[str] = []
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
@@ -71,4 +78,4 @@ def _source_and_imports(module: str) -> tuple[str, list[str]] | None:
         elif isinstance(node, ast.ImportFrom):
             origin = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
             imports += [origin, *(f"{origin}.{alias.name}" for alias in node.names)]
-    return digest(source), imports
+    return imports

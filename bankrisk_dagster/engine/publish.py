@@ -11,11 +11,12 @@ from typing import Any
 import duckdb
 
 from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.database_files import quoted
 from bankrisk_dagster.engine.fingerprints import digest
 from bankrisk_dagster.engine.quarters import Content, in_batches, within
 from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.engine.sql import described_columns
-from bankrisk_dagster.engine.warehouse import ordering, quoted
+from bankrisk_dagster.engine.warehouse import ordering
 
 _FICTIONAL_NOTICE = "FICTIONAL DEMO DATA. "
 # A larger table is kept in order of date, so that a quarter can be replaced without rewriting the rest.

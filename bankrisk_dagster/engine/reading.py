@@ -21,7 +21,7 @@ def read_part(part: str, layout: Layout, inputs: InputSettings, run: Run) -> lis
     """The files of one part of the data folder, parsed or from the cache, with their issues logged."""
     data = run.locations.data
     files = {path: digest for path, digest in run.files.items() if part_of(name_in(data, path)) == part}
-    parsed = parse_cache(part, layout, inputs, run.locations).read(data, files, run.progress, prune=run.sees_all_files)
+    parsed = parse_cache(part, layout, inputs, run.locations).read(data, files, run.advance, prune=run.sees_all_files)
     with logged(run) as issues:
         issues += [issue for file in parsed for issue in file.issues]
     return parsed

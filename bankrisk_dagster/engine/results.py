@@ -4,15 +4,17 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
-import pandas as pd
 
 from bankrisk_dagster.engine.catalog import SCHEMA_VERSION
-from bankrisk_dagster.engine.migrations import add_later_columns, completed_settings
-from bankrisk_dagster.engine.warehouse import is_damage, is_locked, quoted
+from bankrisk_dagster.engine.database_files import is_damage, is_locked, quoted
 from bankrisk_dagster.errors import BankriskError, InputError
+
+# pandas and the settings take a second to import, which `show` and `watch` should not pay.
+if TYPE_CHECKING:
+    import pandas as pd
 
 FICTIONAL_WARNING = "FICTIONAL demo data: no figure here describes a real bank."
 
@@ -26,6 +28,8 @@ class Results:
     def read_as_current(self) -> None:
         """Make results of an earlier release answer to today's tables, columns and settings."""
         if self.info["schema_version"] < SCHEMA_VERSION:
+            from bankrisk_dagster.engine.migrations import add_later_columns, completed_settings
+
             self.settings = completed_settings(self.settings, self.info["schema_version"])
             add_later_columns(self.connection)
 
@@ -40,7 +44,7 @@ class Results:
             )
         return found
 
-    def frame(self, sql: str, *parameters: Any) -> pd.DataFrame:
+    def frame(self, sql: str, *parameters: Any) -> "pd.DataFrame":
         return self.connection.execute(sql, parameters).df()
 
     def rows(self, sql: str, *parameters: Any) -> list[dict[str, Any]]:

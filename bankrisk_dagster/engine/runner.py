@@ -13,11 +13,12 @@ import duckdb
 from bankrisk_dagster import __version__
 from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.checks import Check, checks_of
+from bankrisk_dagster.engine.database_files import is_damage
 from bankrisk_dagster.engine.fingerprints import digest, file_digest
 from bankrisk_dagster.engine.quarters import Content
 from bankrisk_dagster.engine.steps import Run, Step, setting_value
 from bankrisk_dagster.engine.storing import store
-from bankrisk_dagster.engine.warehouse import BuildRecord, Warehouse, is_damage
+from bankrisk_dagster.engine.warehouse import BuildRecord, Warehouse
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.ingest.listing import list_files, name_in
 from bankrisk_dagster.locations import Locations
@@ -68,6 +69,11 @@ class Pipeline:
         step = self.step_of[table]
         self._reread |= set(self.step_named) if reread else {step.name}
         return self.attempt(lambda: self._ensure(step))
+
+    @property
+    def steps_done(self) -> int:
+        """How many steps this run has built or found up to date."""
+        return len(self._current)
 
     def current(self, table: str) -> BuildRecord:
         """Like `build`, but it never rereads the data folder. Call it inside `attempt`."""

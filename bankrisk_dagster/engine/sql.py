@@ -3,15 +3,16 @@
 import re
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
+from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import duckdb
-import sqlglot
-from sqlglot import exp
-from sqlglot.lineage import lineage
 
 from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.fingerprints import digest
+from bankrisk_dagster.engine.fingerprints import code_digest, digest
+from bankrisk_dagster.engine.remembered import remembered
 from bankrisk_dagster.engine.steps import Step, setting_value
 from bankrisk_dagster.engine.warehouse import MACROS, Query
 from bankrisk_dagster.locations import SQL_DIR
@@ -20,6 +21,7 @@ from bankrisk_dagster.settings import Settings
 LAYERS = ("staging", "core", "marts", "studies")
 """The folders of `sql/` that hold steps. Each may read only itself and those before it."""
 
+_ANALYSIS = "bankrisk_dagster.engine.sql_analysis"
 # `$srisk__k` stands for the setting `k` of section `srisk`.
 _PARAMETER = re.compile(r"\$([a-z]\w*?)__(\w+)")
 
@@ -55,32 +57,20 @@ class SqlText:
 
 
 @cache
-def _parse(text: str) -> exp.Expression:
-    return sqlglot.parse_one(text, dialect="duckdb")  # type: ignore[return-value]
+def _stored_tables(text: str) -> tuple[str, ...]:
+    return tuple(_analysed("stored_tables", text))
+
+
+def _analysed(function: str, *arguments: object) -> Any:
+    """What a function of `sql_analysis` returns. That module is imported only for a new question."""
+    return remembered(
+        lambda: getattr(import_module(_ANALYSIS), function)(*arguments), _analysis_version(), function, arguments
+    )
 
 
 @cache
-def _stored_tables(text: str) -> tuple[str, ...]:
-    references = _parse(text).find_all(exp.Table)
-    return tuple(sorted({table.name.lower() for table in references if table.name and not _is_cte(table)}))
-
-
-def _is_cte(reference: exp.Table) -> bool:
-    """Whether a name means a CTE. A CTE sees those before it, and itself only if it is recursive."""
-    if reference.db:
-        return False
-    inside, node = None, reference.parent
-    while node is not None:
-        if isinstance(node, exp.CTE):
-            inside = node
-        elif isinstance(node, exp.Query) and (ctes := node.ctes):
-            if inside is not None and (clause := inside.parent) is not None and clause is ctes[0].parent:
-                is_recursive = clause.args.get("recursive") and isinstance(inside.this, exp.Union)
-                ctes = ctes[: (inside.index or 0) + bool(is_recursive)]
-            if any(cte.alias.lower() == reference.name.lower() for cte in ctes):
-                return True
-        node = node.parent
-    return False
+def _analysis_version() -> str:
+    return digest(code_digest(_ANALYSIS), version("sqlglot"))
 
 
 @cache
@@ -124,13 +114,5 @@ def column_lineage(text: str) -> dict[str, list[tuple[str, str]]]:
     """For each column that a SELECT returns, the (table, column) pairs it is computed from."""
     tables = catalog.tables()
     schema = {name: {column.name: column.type for column in tables[name].columns} for name in SqlText(text).tables}
-    return {
-        column: sorted(
-            {
-                (leaf.expression.name, leaf.name.split(".")[-1].strip('"'))
-                for leaf in root.walk()
-                if isinstance(leaf.expression, exp.Table) and leaf.expression.name in schema
-            }
-        )
-        for column, root in lineage(None, _parse(text), schema=schema, dialect="duckdb", trim_selects=False).items()
-    }
+    found = _analysed("column_sources", text, schema)
+    return {column: [(table, name) for table, name in sources] for column, sources in found.items()}

@@ -1,7 +1,6 @@
 """The private working database, and the record of how each of its tables was built."""
 
 import json
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ import duckdb
 import pandas as pd
 
 from bankrisk_dagster.engine.catalog import Table
+from bankrisk_dagster.engine.database_files import is_locked
 from bankrisk_dagster.engine.quarters import Content, quarter_of, within
 from bankrisk_dagster.locations import SQL_DIR
 from bankrisk_dagster.settings.operations import ComputeSettings
@@ -19,13 +19,6 @@ from bankrisk_dagster.settings.operations import ComputeSettings
 MACROS = (SQL_DIR / "macros.sql").read_text("utf-8")
 
 _FILE = "working.duckdb"
-# DuckDB has no error class for a damaged file. Its storage errors hold one of these phrases, and some come
-# as a plain `duckdb.Error`. An error in a query has another class, whatever words it quotes.
-_STORAGE_ERRORS = (duckdb.Error, duckdb.IOException, duckdb.FatalException, duckdb.InternalException)
-_SIGNS_OF_DAMAGE = re.compile(
-    r"corrupt (database|wal) file|computed checksum \d+|not a valid duckdb|could not read enough bytes|replaying wal",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
@@ -48,23 +41,6 @@ class BuildRecord:
     """What each table holds. Later steps depend on this, so a rebuild that changes nothing costs them nothing."""
     quarters: dict[str, str] = field(default_factory=dict)
     """For a step that is built by quarter, the version of what each quarter was made from."""
-
-
-def quoted(text: str | Path) -> str:
-    """`text` as a SQL string literal, for the statements that take no parameters."""
-    return "'" + str(text).replace("'", "''") + "'"
-
-
-def is_damage(error: duckdb.Error) -> bool:
-    """Whether `error` says the database file itself is broken."""
-    if type(error) in _STORAGE_ERRORS:
-        return _SIGNS_OF_DAMAGE.search(str(error)) is not None
-    return isinstance(error, duckdb.SerializationException)
-
-
-def is_locked(error: duckdb.Error) -> bool:
-    """Whether `error` says that another program holds the file."""
-    return "lock" in str(error).lower().split() and not is_damage(error)
 
 
 class Warehouse:

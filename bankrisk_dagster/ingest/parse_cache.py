@@ -5,6 +5,7 @@ An entry is a zip of Arrow tables and the issues found. The zip's checksums show
 
 import hashlib
 import json
+import os
 import zipfile
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -47,16 +48,18 @@ class ParseCache:
     code_version: str
 
     def read(
-        self, data: Path, files: Mapping[Path, str], progress: Callable[[str], None], prune: bool = True
+        self, data: Path, files: Mapping[Path, str], progress: Callable[[int, int, str], None], prune: bool = True
     ) -> list[ParsedFile]:
         """Parse those of `files` (paths and their digests) that are new, and with `prune` forget all other files."""
         self.folder.mkdir(parents=True, exist_ok=True)
         parsed = []
         for count, (path, content) in enumerate(sorted(files.items()), 1):
-            announce = partial(progress, f"reading {name_in(data, path)} ({count} of {len(files)})")
+            announce = partial(
+                progress, count - 1, len(files), f"reading {name_in(data, path)} ({count} of {len(files)})"
+            )
             parsed.append(self.read_one(data, path, content, announce))
         for stale in set(self.folder.iterdir()) - {file.entry for file in parsed} if prune else ():
-            stale.unlink()
+            stale.unlink(missing_ok=True)
         return parsed
 
     def read_one(self, data: Path, path: Path, content: str, announce: Callable[[], None] = lambda: None) -> ParsedFile:
@@ -102,12 +105,12 @@ def _open_entry(entry: Path) -> ParsedFile | None:
 
 
 def _write_entry(entry: Path, tables: Mapping[str, pa.Table], origin: Origin) -> ParsedFile:
-    unfinished = entry.with_suffix(".part")
+    unfinished = entry.with_suffix(f".{os.getpid()}.part")
     with zipfile.ZipFile(unfinished, "w") as archive:
         for name, table in tables.items():
             sink = pa.BufferOutputStream()
             with pa.ipc.new_stream(sink, table.schema, options=_COMPRESSED) as writer:
-                writer.write_table(table)
+                writer.write_table(table.unify_dictionaries().combine_chunks())
             archive.writestr(name, sink.getvalue().to_pybytes())
         index = {"entry": entry.name, "names": list(tables), "issues": origin.issues, "taken_as": origin.taken_as}
         archive.writestr(_INDEX, json.dumps(index))

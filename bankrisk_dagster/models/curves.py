@@ -5,10 +5,10 @@ A curve is a function from maturities in years to continuously compounded zero y
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import least_squares
 
 Floats = NDArray[np.float64]
 Curve = Callable[[ArrayLike], Floats]
@@ -48,7 +48,8 @@ def _loadings(times: Floats, decays: Floats) -> Floats:
     return np.concatenate([np.ones_like(x[..., :1]), slope[..., :1], slope - np.exp(-x)], axis=-1)
 
 
-def _bonds(maturities: Floats) -> tuple[Floats, Floats, Floats]:
+@lru_cache(maxsize=256)
+def _bonds(maturities: tuple[float, ...]) -> tuple[Floats, Floats, Floats]:
     """Payment times, and by bond and time the years of interest and the principal that are paid."""
     dates = [np.arange(maturity, 1e-9, -_COUPON_PERIOD)[::-1].round(9) for maturity in maturities]
     times = np.unique(np.concatenate(dates))
@@ -62,9 +63,16 @@ def _bonds(maturities: Floats) -> tuple[Floats, Floats, Floats]:
 
 def par_yields(curve: Curve, maturities: ArrayLike) -> Floats:
     """The coupon, paid twice a year, at which a bond of each maturity is worth its principal."""
-    times, accruals, principal = _bonds(np.asarray(maturities, float))
+    times, accruals, principal = _bonds(tuple(np.asarray(maturities, float)))
     discount = np.exp(-curve(times) * times)
     return (1 - principal @ discount) / (accruals @ discount)
+
+
+@lru_cache(maxsize=64)
+def _exposure(maturities: tuple[float, ...]) -> Floats:
+    """Each beta's weight in the log discount factor, by pair of decays and payment time."""
+    times = _bonds(maturities)[0]
+    return _loadings(np.clip(times, min(maturities), max(maturities)), _DECAYS) * times[:, None]
 
 
 def fit_svensson(maturities: ArrayLike, quotes: ArrayLike) -> Svensson:
@@ -75,8 +83,7 @@ def fit_svensson(maturities: ArrayLike, quotes: ArrayLike) -> Svensson:
     """
     terms, quoted = np.asarray(maturities, float), np.asarray(quotes, float)
     span = (float(terms.min()), float(terms.max()))
-    times, accruals, principal = _bonds(terms)
-    exposure = _loadings(np.clip(times, *span), _DECAYS) * times[:, None]
+    (_, accruals, principal), exposure = _bonds(tuple(terms)), _exposure(tuple(terms))
     payments = accruals * quoted[:, None] + principal
     betas = np.zeros((len(_DECAYS), 4, 1))
     betas[:, 0] = quoted.mean()
@@ -97,10 +104,16 @@ def fit_spread(base: Curve, maturities: ArrayLike, quotes: ArrayLike) -> Curve:
     """`base` plus the spread that gives the par yields `quotes`: linear between the rising maturities, flat beyond."""
     terms, quoted = np.asarray(maturities, float), np.asarray(quotes, float)
 
-    def above_base(spreads: Floats) -> Curve:
-        return lambda times: base(times) + np.interp(np.asarray(times, float), terms, spreads)
-
-    def errors(spreads: Floats) -> Floats:
-        return par_yields(above_base(spreads), terms) - quoted
-
-    return above_base(least_squares(errors, np.zeros(len(terms)), bounds=(-1, 1), gtol=1e-14).x)
+    times, accruals, principal = _bonds(tuple(terms))
+    exposure = np.column_stack([np.interp(times, terms, unit) for unit in np.eye(len(terms))]) * times[:, None]
+    payments, at_base, spreads = (
+        accruals * quoted[:, None] + principal,
+        np.exp(-base(times) * times),
+        np.zeros(len(terms)),
+    )
+    # Newton's method. There are as many spreads as bonds, and each price is almost linear in them.
+    for _ in range(8):
+        discount = at_base * np.exp(-exposure @ spreads)
+        step = np.linalg.solve(payments @ (discount[:, None] * exposure), payments @ discount - 1)
+        spreads = (spreads + step).clip(-1, 1)
+    return lambda times: base(times) + np.interp(np.asarray(times, float), terms, spreads)

@@ -68,14 +68,18 @@ class Ledger:
         return self._books.principal
 
     @property
-    def opened(self) -> pd.Series:
-        """The report date of each bank's first filing in the ledger."""
-        return pd.Series(_last_days(self._books.opened), self._books.banks)
+    def banks(self) -> pd.Index:
+        return self._books.banks
 
     @property
-    def rates_from(self) -> pd.Series:
+    def opened(self) -> np.ndarray:
+        """The report date of each bank's first filing in the ledger."""
+        return _last_days(self._books.opened)
+
+    @property
+    def rates_from(self) -> np.ndarray:
         """The earliest quarter whose rates are in each bank's coupons."""
-        return pd.Series(_last_days(self._books.rates_from), self._books.banks)
+        return _last_days(self._books.rates_from)
 
     def update(
         self, report_date: pd.Timestamp, amounts: pd.DataFrame, zero_yields: Floats, past: Curves | None = None

@@ -52,12 +52,12 @@ def return_regressions(banks: pd.DataFrame, limits: Limits | None = None, min_te
     with beta alone, and as `<model>_controls` with the fourth set. It is skipped if a term is known for less than
     `min_term_coverage` of the banks, since the few that report it are no fair sample.
     """
-    fit = partial(regress, banks, "excess_return", limits=limits)
+    fit, counts = partial(regress, banks, "excess_return", limits=limits), banks.count().to_dict()
 
     def fit_variant(terms: Sequence[str], controls: Sequence[str]) -> pd.DataFrame:
-        counts = banks.reindex(columns=terms).count()
-        if 0 < counts.min() < min_term_coverage * len(banks):
-            raise NotEstimable(f"too few banks have {counts.idxmin()}")
+        rarest = min(terms, key=lambda term: counts.get(term, 0))
+        if 0 < counts.get(rarest, 0) < min_term_coverage * len(banks):
+            raise NotEstimable(f"too few banks have {rarest}")
         return fit(terms, [control for control in controls if control not in terms])
 
     models = {name: partial(fit, ["liquidity_risk"], controls) for name, controls in _NESTED.items()}

@@ -1,6 +1,7 @@
 """Long-run marginal expected shortfall: the share of its equity that a firm loses in a market crisis."""
 
 import math
+import statistics
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -155,7 +156,7 @@ class Market:
                 "crisis_paths": loss.paths,
                 "crisis_probability": self.crises.probability,
             }
-        year = math.sqrt(options.days_per_year)
+        year, last_year = math.sqrt(options.days_per_year), returns.values[-options.days_per_year :]
         try:
             lrmes_beta, lrmes_mes = 1 - (1 - options.market_fall) ** beta, -math.expm1(-options.mes_multiplier * mes)
         except OverflowError:
@@ -172,8 +173,8 @@ class Market:
             shared_observations=len(partners),
             stale_share=int(np.count_nonzero(returns.values == 0)) / len(returns),
             fit=GjrDccFit(firm, market, dcc),
-            recent_beta=float(np.median(recent_betas)),
-            recent_stale_share=float(np.mean(returns.values[-options.days_per_year :] == 0)),
+            recent_beta=statistics.median(recent_betas.tolist()),
+            recent_stale_share=int(np.count_nonzero(last_year == 0)) / len(last_year),
             **simulated,
         )
 
@@ -183,7 +184,8 @@ class Market:
         tail = self.fit.residuals[self.fit.residuals < cut]
         # In calm times few days or none lie beyond the cut, and one of them would set the firm's own part.
         fewest = min(self._options.mes_min_days, len(market_shocks))
-        own_tail = own_shocks[market_shocks <= max(cut, np.partition(market_shocks, fewest - 1)[fewest - 1])]
+        if len(own_tail := own_shocks[market_shocks <= cut]) < fewest:
+            own_tail = own_shocks[market_shocks <= np.partition(market_shocks, fewest - 1)[fewest - 1]]
         return -float(rho * (tail.mean() if len(tail) else cut) + math.sqrt(1 - rho**2) * own_tail.mean())
 
 

@@ -52,8 +52,10 @@ def connectedness(frame: pd.DataFrame, lags: int = 4, horizon: int = 10) -> Conn
         raise NotEstimable(f"needs two or more series, and over {size * (lags + 1) + lags + 1} complete rows")
     if not np.ptp(stacked, axis=0).all():
         raise NotEstimable("a series never changes")
-    centred = stacked - stacked.mean(axis=0)
-    slopes = np.linalg.lstsq(centred[:, size:], centred[:, :size])[0]
+    # The shares do not depend on the series' units, and a common scale keeps the normal equations sound.
+    centred = (stacked - stacked.mean(axis=0)) / np.tile(stacked[:, :size].std(axis=0), lags + 1)
+    moments = centred.T @ centred
+    slopes = np.linalg.lstsq(moments[size:, size:], moments[size:, :size])[0]
     shocks = centred[:, :size] - centred[:, size:] @ slopes
     covariance, by_lag = shocks.T @ shocks, slopes.reshape(lags, size, size).transpose(0, 2, 1)
     responses = [np.eye(size)]
@@ -70,7 +72,8 @@ def absorption_ratio(returns: pd.DataFrame, components: int | None = None) -> fl
 
     `components` is a fifth of the series by default. Rows with a missing value are left out.
     """
-    values = returns.dropna().to_numpy(np.float64)
+    values = returns.to_numpy(np.float64)
+    values = values[~np.isnan(values).any(axis=1)]
     components = max(round(values.shape[1] / 5), 1) if components is None else components
     if not 1 <= components <= values.shape[1]:
         raise ValueError("components must lie between 1 and the number of series")

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import fdtrc, stdtr
 from statsmodels.regression.linear_model import OLS
 
 from bankrisk_dagster.models.options import NotEstimable
@@ -72,7 +72,7 @@ def regress(
     values, names = values[rows][:, covered], [name for name, kept in zip(names, covered, strict=True) if kept]
 
     _require_size(len(values), needed, limits)
-    centred, effects = _centred(values, data.loc[rows, list(absorb)])
+    centred, effects = _centred(values, data.loc[rows, list(absorb)]) if absorb else (values - values.mean(axis=0), 1)
     scale = _NEGLIGIBLE * np.linalg.norm(values, axis=0)
     if np.linalg.norm(centred[:, 0]) <= scale[0]:
         raise NotEstimable(f"{outcome} does not vary")
@@ -101,7 +101,7 @@ def regress(
     # Neither kind of error allows for the degrees of freedom that the fixed effects use.
     std_error = std_error * np.sqrt(fit.df_resid / spare)
     with np.errstate(divide="ignore", invalid="ignore"):
-        p_value = 2 * stats.t.sf(np.abs(fit.params / std_error), freedom)
+        p_value = 2 * stdtr(freedom, -np.abs(fit.params / std_error))
         f_statistic = fit.rsquared / len(used) / ((1 - fit.rsquared) / np.float64(spare))
     return pd.DataFrame(
         {
@@ -113,7 +113,7 @@ def regress(
             "n_obs": len(values),
             "adjusted_r_squared": 1 - (1 - fit.rsquared) * (len(values) - effects) / spare,
             "f_statistic": f_statistic if np.isfinite(f_statistic) else np.nan,
-            "f_p_value": stats.f.sf(f_statistic, len(used), spare),
+            "f_p_value": fdtrc(len(used), spare, f_statistic),
             "variance_inflation": inflation,
             "outcome": outcome,
             "errors": errors,
@@ -124,13 +124,16 @@ def regress(
 
 def run_models(models: Mapping[str, Callable[[], pd.DataFrame]]) -> Study:
     """Estimate each model that can be, and keep the reason for each that cannot."""
-    results, skipped = [], {}
+    results, skipped = {}, {}
     for name, estimate in models.items():
         try:
-            results.append(estimate().assign(model=name))
+            results[name] = estimate()
         except NotEstimable as reason:
             skipped[name] = str(reason)
-    return Study(pd.concat(results, ignore_index=True) if results else pd.DataFrame(), skipped)
+    if not results:
+        return Study(pd.DataFrame(), skipped)
+    names = [name for name, rows in results.items() for _ in range(len(rows))]
+    return Study(pd.concat(results.values(), ignore_index=True).assign(model=names), skipped)
 
 
 def _jackknife_errors(design: np.ndarray, residuals: np.ndarray, groups: np.ndarray) -> np.ndarray:
@@ -152,9 +155,7 @@ def _require_size(observations: int, parameters: int, limits: Limits) -> None:
 
 
 def _centred(values: np.ndarray, groups: pd.DataFrame) -> tuple[np.ndarray, int]:
-    """Values less their group's mean, and the number of groups. With no group columns, all rows are one group."""
-    if groups.columns.empty:
-        return values - values.mean(axis=0), 1
+    """Values less their group's mean, and the number of groups."""
     codes = groups.groupby(list(groups.columns), dropna=False).ngroup().to_numpy()
     return values - pd.DataFrame(values).groupby(codes).transform("mean").to_numpy(), codes.max() + 1
 

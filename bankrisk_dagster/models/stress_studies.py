@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from bankrisk_dagster.models.regression import Limits, Study, regress, run_models
@@ -37,9 +38,9 @@ _FORECASTS = [
 _JOINT = ["book_to_market", "forecast_risk_weight", "leverage_ratio_end", "leverage_ratio_end_squared"]
 
 
-def rank_correlation(first: pd.Series, second: pd.Series, min_observations: int = 10) -> tuple[float, float, int]:
+def rank_correlation(first: ArrayLike, second: ArrayLike, min_observations: int = 10) -> tuple[float, float, int]:
     """Spearman's correlation, its p-value and the pairs used. Too few pairs, or a constant series, give NaN."""
-    x, y = (series.to_numpy(dtype=float, na_value=np.nan) for series in (first, second))
+    x, y = np.asarray(first, float), np.asarray(second, float)
     both = np.isfinite(x) & np.isfinite(y)
     x, y = x[both], y[both]
     if len(x) < min_observations or np.ptp(x) == 0 or np.ptp(y) == 0:
@@ -85,11 +86,13 @@ def volatility_regressions(banks: pd.DataFrame, limits: Limits | None = None) ->
 
 def _by_size(banks: pd.DataFrame, first: str, second: str, min_banks: int, min_group_banks: int) -> dict[str, float]:
     scores: dict[str, float] = {}
+    x, y = (banks[name].to_numpy(dtype=float, na_value=np.nan) for name in (first, second))
+    sizes = banks["size_group"].to_numpy(object, na_value="")
     for suffix, among, fewest in (
-        ("", banks, min_banks),
-        ("_large", banks[banks["size_group"] == "large"], min_group_banks),
-        ("_small", banks[banks["size_group"] == "small"], min_group_banks),
+        ("", slice(None), min_banks),
+        ("_large", sizes == "large", min_group_banks),
+        ("_small", sizes == "small", min_group_banks),
     ):
         names = (f"rank_correlation{suffix}", f"p_value{suffix}", f"n_obs{suffix}")
-        scores |= dict(zip(names, rank_correlation(among[first], among[second], fewest), strict=True))
+        scores |= dict(zip(names, rank_correlation(x[among], y[among], fewest), strict=True))
     return scores

@@ -9,8 +9,8 @@ import duckdb
 import xlsxwriter
 
 from bankrisk_dagster.discovery import display_of, measure_folders
+from bankrisk_dagster.engine.database_files import quoted
 from bankrisk_dagster.engine.results import FICTIONAL_WARNING, Results
-from bankrisk_dagster.engine.warehouse import quoted
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.files import renamed_into
 from bankrisk_dagster.locations import FICTIONAL_MARKER

@@ -67,7 +67,7 @@ def test_a_banks_result_does_not_depend_on_the_other_banks(contract, history):
     for number, (amounts, curve) in enumerate(history):
         together.update(QUARTERS[number], amounts.iloc[:: (-1) ** number], curve)
         alone.update(QUARTERS[number], amounts.loc[[0]], curve)
-    assert together.payments()[together.opened.index.get_loc(0)] == pytest.approx(alone.payments()[0], abs=1e-6)
+    assert together.payments()[together.banks.get_loc(0)] == pytest.approx(alone.payments()[0], abs=1e-6)
 
 
 def test_a_single_bond_matches_a_hand_calculation():
@@ -150,7 +150,7 @@ def test_a_bank_that_was_away_for_over_five_years_opens_anew():
     ledger = Ledger(Contract(), 15)
     for day in QUARTERS[[0, 22]]:
         ledger.update(day, one_bank(Bucket(5, 15)), flat(0.02))
-    assert ledger.opened.item() == QUARTERS[22]
+    assert ledger.opened[0] == QUARTERS[22]
 
 
 def test_a_ledger_opens_with_the_coupons_of_past_rates():
@@ -158,7 +158,7 @@ def test_a_ledger_opens_with_the_coupons_of_past_rates():
     for known in (past, {}):
         ledger = Ledger(Contract(), 15, renewal=0.2)
         ledger.update(QUARTERS[12], one_bank(Bucket(5, 15)), flat(0.05), known)
-        assert ledger.rates_from.item() == QUARTERS[0 if known else 12]
+        assert ledger.rates_from[0] == QUARTERS[0 if known else 12]
         gains.append(gain(ledger, flat(0.05))[0])
     # Coupons lie between 2% and 5%, most of them nearer 5%, and a point costs about 8.
     assert -12 < gains[0] < -6

@@ -8,9 +8,9 @@ import duckdb
 import pytest
 
 from bankrisk_dagster.engine import fingerprints, sql
+from bankrisk_dagster.engine.database_files import is_damage
 from bankrisk_dagster.engine.graph import all_steps, layer_violations
 from bankrisk_dagster.engine.sql import SqlText
-from bankrisk_dagster.engine.warehouse import is_damage
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
+from bankrisk_dagster.engine.database_files import is_damage, quoted
 from bankrisk_dagster.engine.steps import Run, step
-from bankrisk_dagster.engine.warehouse import is_damage, quoted
 from bankrisk_dagster.settings.operations import OperationSettings
 
 

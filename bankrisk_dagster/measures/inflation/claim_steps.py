@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,7 +30,7 @@ class ClaimClass:
     def is_asset(self) -> bool:
         return self.portfolio in ("securities", "loans")
 
-    @property
+    @cached_property
     def concepts(self) -> dict[str, Bucket]:
         return {f"{self.name}_{label}": bucket for label, bucket in self.buckets.items()}
 
@@ -38,9 +41,23 @@ class ClaimClass:
         is_callable = self.portfolio == "securities" and not self.contract.amortizes
         return Ledger(self.contract, longest, remembers, settings.renewal, settings.call_rate if is_callable else 0)
 
-    def amounts(self, filings: pd.DataFrame) -> pd.DataFrame:
-        """One quarter's amounts by `Bucket`, without the buckets that its form did not have."""
-        return filings[list(self.concepts)].dropna(axis="columns", how="all").rename(columns=self.concepts)
+    def amounts(self, filings: "Filings", scale: Floats) -> pd.DataFrame:
+        """One quarter's amounts by `Bucket`, times each bank's `scale`.
+
+        It leaves out the banks that have no scale, and the buckets that the quarter's form did not have.
+        """
+        usable = ~np.isnan(scale)
+        values = np.column_stack([filings.values[name][usable] for name in self.concepts]) * scale[usable, None]
+        on_form = ~np.isnan(values).all(axis=0)
+        buckets = pd.Index(list(compress(self.buckets.values(), on_form)), dtype=object)
+        return pd.DataFrame(values[:, on_form], filings.banks[usable], buckets, copy=False)
+
+
+class Filings(NamedTuple):
+    """One quarter's figures by name, each with a value for every bank."""
+
+    banks: pd.Index
+    values: dict[str, Floats]
 
 
 def claim_classes(settings: InflationSettings) -> list[ClaimClass]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from bankrisk_dagster.measures.inflation.claim_steps import ClaimClass, QuarterCurves
+from bankrisk_dagster.measures.inflation.claim_steps import ClaimClass, Filings, QuarterCurves
 from bankrisk_dagster.measures.inflation.settings import InflationSettings, Scenario
 from bankrisk_dagster.models.ledger import quarter_number
 from bankrisk_dagster.models.payments import YEARS, Floats, discount_factors, value_change
@@ -21,14 +21,13 @@ class ClassModel:
     def __init__(self, kind: ClaimClass, settings: InflationSettings) -> None:
         self.kind, self._ledger, self._shocks = kind, kind.ledger(settings), scenario_shocks(settings)
 
-    def advance(self, report_date: pd.Timestamp, filings: pd.DataFrame, curves: QuarterCurves) -> Floats:
+    def advance(self, report_date: pd.Timestamp, filings: Filings, curves: QuarterCurves) -> Floats:
         """`filings` has each bank's buckets and, under the class's name, the share of them that is valued."""
-        usable = filings[filings[self.kind.name].notna()]
-        amounts = self.kind.amounts(usable).mul(usable[self.kind.name], axis="index")
+        amounts = self.kind.amounts(filings, filings.values[self.kind.name])
         return curves.update(self._ledger, self.kind, report_date, amounts)
 
     def update(
-        self, report_date: pd.Timestamp, filings: pd.DataFrame, curves: QuarterCurves
+        self, report_date: pd.Timestamp, filings: Filings, curves: QuarterCurves
     ) -> tuple[pa.Table, dict[str, Floats]]:
         """The rows of `payment_streams`, and what the class adds to `EFFECTS` by usable filing and scenario."""
         curve = self.advance(report_date, filings, curves)
@@ -55,13 +54,13 @@ class ClassModel:
         offsets = np.concatenate([[0], until_last.sum(axis=1).cumsum()]).astype(np.int32)
         return pa.table(
             {
-                "rssd_id": ledger.opened.index.to_numpy(),
+                "rssd_id": ledger.banks.to_numpy(),
                 "report_date": pa.repeat(report_date.date(), count),
                 "claim_class": pa.repeat(kind.name, count),
                 "curve": pa.repeat(kind.curve, count),
                 "curve_date": pa.repeat(curves.dates[quarter_number(report_date)].date(), count),
-                "ledger_start": ledger.opened.to_numpy(),
-                "rates_from": ledger.rates_from.to_numpy(),
+                "ledger_start": ledger.opened,
+                "rates_from": ledger.rates_from,
                 "principal": ledger.principal.sum(axis=1),
                 "present_value": payments @ discount_factors(curve),
                 "delta_v": value_change(payments, curve, self._shocks["base"]) * (1 if kind.is_asset else -1),

@@ -1,6 +1,8 @@
 """Treasury, swap and mortgage zero curves at month ends."""
 
 from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,26 @@ MATURITIES = np.array([0.25, 0.5, *YEARS[1:]])
 _SHORTEST_TENOR = 0.25
 
 
+class _Quotes(NamedTuple):
+    """In order of date. They are arrays, since taking a few rows from a frame costs more than fitting them."""
+
+    dates: np.ndarray
+    maturities: np.ndarray
+    rates: np.ndarray
+    are_swaps: np.ndarray
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame) -> "_Quotes":
+        rows = rows.sort_values(["date", "instrument", "maturity"]).assign(is_swap=rows["instrument"] == "swap")
+        return cls(*(rows[name].to_numpy() for name in ("date", "maturity", "rate", "is_swap")))
+
+    def between(self, first: pd.Timestamp, last: pd.Timestamp) -> "_Quotes":
+        """The latest quote of these days for each maturity, shortest first."""
+        start, end = self.dates.searchsorted(first.asm8), self.dates.searchsorted(last.asm8, "right")
+        latest = end - 1 - np.unique(self.maturities[start:end][::-1], return_index=True)[1]
+        return _Quotes(*(values[latest] for values in self))
+
+
 @step()
 def yield_curves(
     rates: pd.DataFrame, fed_curve_parameters: pd.DataFrame, curves: CurveSettings, run: Run
@@ -22,7 +44,7 @@ def yield_curves(
     start = pd.Timestamp(curves.start)
     quotes = rates[(rates["date"] >= start) & (rates["maturity"] >= _SHORTEST_TENOR)].dropna(subset="rate")
     fed = fed_curve_parameters[fed_curve_parameters["date"] >= start].set_index("date")
-    swap_quotes = _swap_quotes(quotes)
+    swap_quotes = _Quotes.of(_swap_quotes(quotes))
     treasury_quotes = quotes[quotes["instrument"] == "treasury"]
     mortgage_rates, ten_year = (
         quotes[(quotes["instrument"] == name) & (quotes["maturity"] == years)].set_index("date")["rate"].sort_index()
@@ -31,7 +53,7 @@ def yield_curves(
     refused: dict[str, list[pd.Timestamp]] = {"treasury": [], "swap": []}
     rows = []
     for date, treasury, source in _treasury_curves(treasury_quotes, fed, curves, refused["treasury"], run):
-        recent = swap_quotes[swap_quotes["date"].between(date - pd.Timedelta(days=curves.swap_quote_days), date)]
+        recent = swap_quotes.between(date - pd.Timedelta(days=curves.swap_quote_days), date)
         rows.append(("treasury", date, np.expm1(treasury(MATURITIES)), source))
         rows.append(("swap", date, *_swap_yields(treasury, recent, curves, refused["swap"])))
         rows.append(("mortgage", date, *_mortgage_yields(treasury, date, mortgage_rates, ten_year, curves)))
@@ -58,15 +80,16 @@ def _treasury_curves(
             f"No curve in {len(bare)} months from {bare.min()} to {bare.max()}: a fit needs par yields at "
             f"{settings.min_treasury_tenors} maturities, one of {settings.min_longest_tenor:g} years or more",
         )
-    for _, month in usable.to_series().groupby(usable.to_period("M")):
-        for date in month.sort_values(ascending=False):
+    by_date = _Quotes.of(quotes)
+    for _, month in groupby(usable.sort_values(), lambda day: (day.year, day.month)):
+        for date in reversed(list(month)):
             if date in fed.index:
                 given = fed.loc[date]
                 betas = (given["beta0"], given["beta1"], given["beta2"], given["beta3"])
                 tau2 = given["tau1"] if pd.isna(given["tau2"]) else given["tau2"]
                 yield date, Svensson(betas, given["tau1"], tau2), "fed_parameters"
                 break
-            if curve := _fit(quotes[quotes["date"] == date], settings, refused):
+            if curve := _fit(by_date.between(date, date), settings, refused):
                 yield date, curve, "fitted"
                 break
 
@@ -78,15 +101,14 @@ def _swap_quotes(quotes: pd.DataFrame) -> pd.DataFrame:
 
 
 def _swap_yields(
-    treasury: Curve, recent: pd.DataFrame, settings: CurveSettings, refused: list[pd.Timestamp]
+    treasury: Curve, quotes: _Quotes, settings: CurveSettings, refused: list[pd.Timestamp]
 ) -> tuple[np.ndarray, str]:
-    quotes = recent.sort_values(["maturity", "date", "instrument"]).drop_duplicates("maturity", keep="last")
-    swaps = quotes.loc[quotes["instrument"] == "swap", "maturity"]
+    swaps = quotes.maturities[quotes.are_swaps]
     if len(swaps) >= settings.min_swap_tenors and swaps.max() >= settings.min_longest_tenor:
         if curve := _fit(quotes, settings, refused):
             return np.expm1(curve(MATURITIES)), "fitted"
     elif len(swaps):
-        return np.expm1(fit_spread(treasury, quotes["maturity"], quotes["rate"])(MATURITIES)), "fitted_spread"
+        return np.expm1(fit_spread(treasury, quotes.maturities, quotes.rates)(MATURITIES)), "fitted_spread"
     return np.expm1(treasury(MATURITIES)) + settings.swap_spread, "stated_spread"
 
 
@@ -102,11 +124,11 @@ def _mortgage_yields(
     return base + settings.mortgage_spread_share * (spread - settings.usual_mortgage_spread), "mortgage_rate"
 
 
-def _fit(quotes: pd.DataFrame, settings: CurveSettings, refused: list[pd.Timestamp]) -> Curve | None:
+def _fit(quotes: _Quotes, settings: CurveSettings, refused: list[pd.Timestamp]) -> Curve | None:
     with np.errstate(all="ignore"):  # a wild quote overflows, and is refused below
-        curve = fit_svensson(quotes["maturity"], quotes["rate"])
-        error = np.sqrt(np.mean((par_yields(curve, quotes["maturity"]) - quotes["rate"].to_numpy()) ** 2))
+        curve = fit_svensson(quotes.maturities, quotes.rates)
+        error = np.sqrt(np.mean((par_yields(curve, quotes.maturities) - quotes.rates) ** 2))
     if error <= settings.max_fit_error:
         return curve
-    refused.append(quotes["date"].max())
+    refused.append(pd.Timestamp(quotes.dates.max()))
     return None

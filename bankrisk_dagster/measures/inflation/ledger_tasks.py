@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from bankrisk_dagster.measures.inflation.claim_steps import QuarterCurves
+from bankrisk_dagster.measures.inflation.claim_steps import Filings, QuarterCurves
 from bankrisk_dagster.measures.inflation.class_model import ClassModel
 from bankrisk_dagster.measures.inflation.securities_model import SecuritiesModel
 
@@ -13,7 +13,7 @@ Model = ClassModel | SecuritiesModel
 
 
 def through_quarters(
-    model: Model, filings: dict[pd.Timestamp, pd.DataFrame], curves: QuarterCurves, first_wanted: pd.Timestamp
+    model: Model, filings: dict[pd.Timestamp, Filings], curves: QuarterCurves, first_wanted: pd.Timestamp
 ) -> tuple[Model, dict[pd.Timestamp, Any]]:
     """The model after the last quarter, and its results from `first_wanted` on."""
     # A worker may be handed the same task twice, if another is lost.

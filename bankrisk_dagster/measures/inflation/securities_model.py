@@ -2,8 +2,9 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from bankrisk_dagster.measures.inflation.claim_steps import QuarterCurves, claim_classes
+from bankrisk_dagster.measures.inflation.claim_steps import Filings, QuarterCurves, claim_classes
 from bankrisk_dagster.measures.inflation.settings import InflationSettings
 from bankrisk_dagster.models.payments import YEARS, discount_factors
 
@@ -22,37 +23,41 @@ class SecuritiesModel:
         self._ledgers = [
             (kind, kind.ledger(settings)) for kind in claim_classes(settings) if kind.portfolio == "securities"
         ]
-        self._sizes = pd.Series(dtype=float)
+        self._sizes: dict[int, float] = {}
         self._opening: dict[str, pd.DataFrame] = {}
 
-    def update(self, report_date: pd.Timestamp, filings: pd.DataFrame, curves: QuarterCurves) -> pd.DataFrame:
+    def update(self, report_date: pd.Timestamp, filings: Filings, curves: QuarterCurves) -> pa.Table:
         """`filings` has each bank's buckets and `COST_CONCEPTS`. The result is rows of `modelled_securities`."""
-        buckets = filings[[name for kind, _ in self._ledgers for name in kind.concepts]]
-        buckets = buckets[(buckets >= 0).all(axis="columns")]
-        costs = filings.loc[buckets.index]
-        cost = (costs["htm_cost"] + costs["afs_cost"] - costs["afs_equity_cost"].fillna(0)).clip(lower=0).to_numpy()
-        filed, carried = buckets.sum(axis="columns").to_numpy(), self._sizes.reindex(buckets.index).to_numpy()
+        buckets = np.column_stack([filings.values[name] for kind, _ in self._ledgers for name in kind.concepts])
+        usable = (buckets >= 0).all(axis=1)
+        banks, (held, available, equities) = (
+            filings.banks[usable],
+            (filings.values[name][usable] for name in COST_CONCEPTS),
+        )
+        cost = np.maximum(held + available - np.nan_to_num(equities), 0)
+        filed, carried = buckets[usable].sum(axis=1), np.array([self._sizes.get(bank, 0.0) for bank in banks.tolist()])
         sources = [~np.isnan(cost), carried > 0]
         size = np.select(sources, [cost, carried], filed) * (filed > 0)
-        self._sizes = pd.Series(size, buckets.index).combine_first(self._sizes)
-        scaled = buckets.mul(np.divide(size, filed, out=np.zeros_like(size), where=filed > 0), axis="index")
+        self._sizes.update(zip(banks.tolist(), size.tolist(), strict=True))
+        scale = np.full(len(usable), np.nan)
+        scale[usable] = np.divide(size, filed, out=np.zeros_like(size), where=filed > 0)
         rows = {
-            "rssd_id": buckets.index,
-            "report_date": report_date,
+            "rssd_id": banks.to_numpy(),
+            "report_date": pa.repeat(report_date.date(), len(banks)),
             "sized_by": np.select(sources, ["cost", "carried"], "buckets"),
         }
-        total = np.zeros(len(buckets))
+        total = np.zeros(len(banks))
         for kind, ledger in self._ledgers:
-            curve = curves.update(ledger, kind, report_date, kind.amounts(scaled))
+            curve = curves.update(ledger, kind, report_date, kind.amounts(filings, scale))
             payments, principal = ledger.payments(), ledger.principal.sum(axis=1)
-            opened, rates_from = ledger.opened.to_numpy(), ledger.rates_from.to_numpy()
+            opened, rates_from = ledger.opened, ledger.rates_from
             if not self._remembers:
-                now = pd.DataFrame(payments, buckets.index).assign(principal=principal, opened=opened)
+                now = pd.DataFrame(payments, banks).assign(principal=principal, opened=opened)
                 known = self._opening.get(kind.name, now[:0])
                 self._opening[kind.name] = known = pd.concat([known, now[~now.index.isin(known.index)]])
-                first = known.loc[buckets.index]
+                first = known.loc[banks]
                 payments, principal = first.iloc[:, : len(YEARS)].to_numpy(), first["principal"].to_numpy()
                 opened = rates_from = first["opened"].to_numpy()
             rows[f"modelled_{kind.name}_gain"] = payments @ discount_factors(curve) - principal
             total += principal
-        return pd.DataFrame(rows | {"principal": total, "ledger_start": opened, "rates_from": rates_from})
+        return pa.table(rows | {"principal": total, "ledger_start": opened, "rates_from": rates_from})

@@ -15,7 +15,7 @@ from bankrisk_dagster.engine.quarters import in_batches, within
 from bankrisk_dagster.engine.saved_states import SavedStates
 from bankrisk_dagster.engine.spool import Spool
 from bankrisk_dagster.engine.steps import Run, step
-from bankrisk_dagster.measures.inflation.claim_steps import QuarterCurves, by_filing, claim_classes
+from bankrisk_dagster.measures.inflation.claim_steps import Filings, QuarterCurves, by_filing, claim_classes
 from bankrisk_dagster.measures.inflation.class_model import EFFECTS, ClassModel, scenario_shocks
 from bankrisk_dagster.measures.inflation.ledger_tasks import Model, through_quarters
 from bankrisk_dagster.measures.inflation.securities_model import COST_CONCEPTS, SecuritiesModel
@@ -41,7 +41,7 @@ def value_payment_streams(
     models: list[Model] = saved or [SecuritiesModel(inflation), *(ClassModel(kind, inflation) for kind in classes)]
     spools = {name: Spool(run.locations.work) for name in _TABLES}
 
-    def filings_of(batch: list[str]) -> dict[pd.Timestamp, pd.DataFrame]:
+    def filings_of(batch: list[str]) -> dict[pd.Timestamp, Filings]:
         these = within("report_date", batch)
         concepts = [name for kind in classes for name in kind.concepts]
         filings = by_filing(maturity_buckets.filter(these), "concept", "amount", concepts)
@@ -49,7 +49,10 @@ def value_payment_streams(
         filings = filings.join(by_filing(valued, "claim_class", "valued_share", [kind.name for kind in classes]))
         costs = concept_values.filter(f"{these} AND basis = 'call_bank'")
         filings = filings.join(by_filing(costs, "concept", "value", COST_CONCEPTS))
-        return {day: rows.droplevel("report_date") for day, rows in filings.groupby("report_date")}
+        return {
+            day: Filings(rows.index.get_level_values("rssd_id"), dict(zip(rows, rows.to_numpy().T, strict=True)))
+            for day, rows in filings.groupby("report_date")
+        }
 
     with task_runner(run.compute if quarters else run.compute.model_copy(update={"scheduler": None})) as run_tasks:
         for batch in _batches(quarters, run, states):
@@ -63,7 +66,7 @@ def value_payment_streams(
                 for rows, _ in found.values():
                     spools["payment_streams"].add(rows)
                 spools["stream_revaluations"].add(_revaluations(day, filings[day], found, inflation))
-                spools["modelled_securities"].add(pa.table(securities[day]))
+                spools["modelled_securities"].add(securities[day])
             if states.is_wanted(batch[-1]):
                 states.save(batch[-1], models)
     return {name: spool.rows() for name, spool in spools.items()}
@@ -88,20 +91,18 @@ def _batches(quarters: list[str], run: Run, states: SavedStates) -> Iterator[lis
     yield from ([quarter] for quarter in quarters if states.is_wanted(quarter))
 
 
-def _revaluations(
-    day: pd.Timestamp, filings: pd.DataFrame, found: dict[str, Any], settings: InflationSettings
-) -> pa.Table:
+def _revaluations(day: pd.Timestamp, filings: Filings, found: dict[str, Any], settings: InflationSettings) -> pa.Table:
     """Each effect summed over the classes. It is missing for a bank that lacks one of them."""
     scenarios = list(scenario_shocks(settings))
-    totals = {name: np.zeros((len(filings), len(scenarios))) for name in EFFECTS}
+    totals = {name: np.zeros((len(filings.banks), len(scenarios))) for name in EFFECTS}
     for claim_class, (_, effects) in found.items():
-        usable = filings[claim_class].notna().to_numpy()
+        usable = ~np.isnan(filings.values[claim_class])
         for name, effect in effects.items():
             totals[name][usable] += effect
             totals[name][~usable] = np.nan
     keys = {
-        "rssd_id": filings.index.repeat(len(scenarios)),
-        "report_date": day,
-        "scenario": np.tile(scenarios, len(filings)),
+        "rssd_id": filings.banks.to_numpy().repeat(len(scenarios)),
+        "report_date": pa.repeat(day.date(), len(filings.banks) * len(scenarios)),
+        "scenario": np.tile(scenarios, len(filings.banks)),
     }
-    return pa.table(pd.DataFrame(keys | {name: total.ravel() for name, total in totals.items()}))
+    return pa.table(keys | {name: pa.array(total.ravel(), from_pandas=True) for name, total in totals.items()})

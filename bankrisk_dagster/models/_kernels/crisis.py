@@ -28,6 +28,7 @@ BATCH = 1024
 MAX_VARIANCE = 1e4
 _PROBABILITY_BATCHES = 4
 _FEWEST_PILOT_CRISES = 20
+_BAND_SHARES = np.diff(BAND_EDGES)
 _THIN_BELOW = 0.7  # quantile of the pilot's weights
 
 
@@ -64,7 +65,7 @@ class CrisisPaths:
             while len(self._spare_weights) < BATCH:
                 self._add_paths()
             ranks = np.ascontiguousarray(self._spare_ranks[:, :BATCH])
-            self._batches.append(Batch(ranks, self._shocks.astype(np.float32).take(ranks), self._spare_weights[:BATCH]))
+            self._batches.append(Batch(ranks, _shocks_at(ranks, self._shocks), self._spare_weights[:BATCH]))
             self._spare_ranks, self._spare_weights = self._spare_ranks[:, BATCH:], self._spare_weights[BATCH:]
         return self._batches[number]
 
@@ -78,9 +79,30 @@ class CrisisPaths:
         """Simulate a batch, keep a sample of its crisis paths, and return its estimate of their probability."""
         ranks, weights = self._trials()
         kept = np.flatnonzero(weights / self._floor > self._random.random_raw(BATCH) / 2.0**64)
-        self._spare_ranks = np.concatenate([self._spare_ranks, ranks.take(kept, axis=1)], axis=1)
+        self._spare_ranks = _with_paths(self._spare_ranks, ranks, kept)
         self._spare_weights = np.concatenate([self._spare_weights, np.maximum(weights[kept] / self._floor, 1.0)])
         return float(weights.mean())
+
+
+@kernel
+def _shocks_at(ranks: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+    found = np.empty(ranks.shape, np.float32)
+    for day in range(ranks.shape[0]):
+        for path in range(ranks.shape[1]):
+            found[day, path] = shocks[ranks[day, path]]
+    return found
+
+
+@kernel
+def _with_paths(earlier: np.ndarray, ranks: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    count = earlier.shape[1]
+    joined = np.empty((len(ranks), count + len(kept)), np.uint16)
+    for day in range(len(ranks)):
+        for path in range(count):
+            joined[day, path] = earlier[day, path]
+        for path in range(len(kept)):
+            joined[day, count + path] = ranks[day, kept[path]]
+    return joined
 
 
 @kernel
@@ -91,25 +113,28 @@ def tilted_paths(
     horizon, paths = draws.shape
     omega, alpha, gamma, beta, first_variance = model
     ranks = np.zeros((horizon, paths), np.uint16)
-    cells, bands = np.zeros(paths, np.uint32), np.zeros(paths, np.uint64)
+    cells, widths, offsets = np.zeros(paths, np.uint32), np.zeros(paths, np.uint32), np.zeros(paths, np.uint32)
+    starts, shares = np.zeros(paths), np.zeros(paths)
     log_returns, weights, variances, drawn = np.zeros(paths), np.zeros(paths), np.zeros(paths), np.zeros(paths)
     for path in range(paths):
         weights[path], variances[path] = 1.0, first_variance
     for day in range(horizon):
-        cuts, one = tilt.cuts[day].reshape(-1), np.uint64(1)
+        cuts, one = tilt.cuts[tilt.tables[day]].reshape(-1), np.uint64(1)
         nearest_cells(tilt, log_returns, variances, cells)
         # A draw picks a band by the tilted odds, and where it lies within that band picks the day.
         for path in range(paths):
-            bands[path] = count_at_most(load(cuts, cells[path]), draws[day, path]) - one
+            band = count_at_most(load(cuts, cells[path]), draws[day, path]) - one
+            low, high = cuts[cells[path] + band], cuts[cells[path] + (band + one) % np.uint64(BANDS)]
+            # The last band ends where the integers wrap around.
+            widths[path], offsets[path] = high - low, draws[day, path] - low
+            starts[path], shares[path] = BAND_EDGES[band], _BAND_SHARES[band]
         for path in range(paths):
-            band, last = bands[path], bands[path] == BANDS - 1
-            low = np.float64(cuts[cells[path] + band])
-            high = np.float64(cuts[cells[path] + (band + one) % np.uint64(BANDS)]) + DRAWS * last
-            per_draw = (BAND_EDGES[band + one] - BAND_EDGES[band]) / (high - low)
-            quantile = BAND_EDGES[band] + (draws[day, path] + 0.5 - low) * per_draw
-            rank = np.uint64(min(int(quantile * len(shocks)), len(shocks) - 1))
-            ranks[day, path], drawn[path] = rank, shocks[rank]
+            per_draw = shares[path] / widths[path]
+            quantile = starts[path] + (offsets[path] + 0.5) * per_draw
+            ranks[day, path] = np.int32(min(quantile * len(shocks), len(shocks) - 1.0))
             weights[path] *= per_draw * DRAWS
+        for path in range(paths):
+            drawn[path] = shocks[ranks[day, path]]
         for path in range(paths):
             value = math.sqrt(variances[path]) * drawn[path]
             log_returns[path] += value

@@ -16,6 +16,7 @@ GARCH, DCC = 0, 1
 _TOLERANCE = 1e-8  # of the gain in log-likelihood that a further step promises
 _MAX_STEPS = 100
 _MAX_CUTS = 25
+_BOWL_DEPTH = 5.0  # in log-likelihood
 
 
 class Problem(NamedTuple):
@@ -24,6 +25,14 @@ class Problem(NamedTuple):
     lower: np.ndarray
     weights: np.ndarray
     limit: float
+
+
+class _Minimum(NamedTuple):
+    slack: np.ndarray
+    hessian: np.ndarray
+    loss: float
+    latest_hessian: np.ndarray
+    """Where a search that converges leaves its own."""
 
 
 @kernel
@@ -109,17 +118,37 @@ def _loss(
 
 
 @kernel
+def _is_in_bowl(best: _Minimum, slack: np.ndarray, step: np.ndarray, loss: float) -> bool:
+    """Whether the loss here is what the best minimum's own curvature implies, and the next step leads into it."""
+    here = after = 0.0
+    for i in range(len(slack)):
+        for j in range(len(slack)):
+            first, second, curvature = slack[i] - best.slack[i], slack[j] - best.slack[j], 0.5 * best.hessian[i, j]
+            here += first * second * curvature
+            after += (first + step[i]) * (second + step[j]) * curvature
+    return 0.0 < here < _BOWL_DEPTH and abs(loss - best.loss - here) < 0.25 * here and 0.0 <= after < 0.1 * here
+
+
+@kernel
 def _descend(
-    problem: Problem, slack: np.ndarray, weights: np.ndarray, sample: np.ndarray, constants: np.ndarray
+    problem: Problem, slack: np.ndarray, weights: np.ndarray, sample: np.ndarray, constants: np.ndarray, best: _Minimum
 ) -> tuple[float, bool]:
-    """Move `slack`, the distance from each bound, to a local minimum. Returns the loss and whether it converged."""
+    """Move `slack`, the distance from each bound, to a local minimum. Returns the loss and whether it converged.
+
+    It gives up once it is plainly on its way to the `best` minimum so far, which is where most starts end.
+    """
     size = len(slack)
     gradient, hessian, step, trial = np.zeros(size), np.zeros((size, size)), np.zeros(size), np.zeros(size)
     loss = _loss(problem, slack, sample, constants, gradient, hessian)
     for iteration in range(_MAX_STEPS):
         derivative = _direction(slack, weights, gradient, hessian, step)
         if not derivative < -2.0 * _TOLERANCE:
+            for i in range(size):
+                for j in range(size):
+                    best.latest_hessian[i, j] = hessian[i, j]
             return loss, math.isfinite(derivative)
+        if _is_in_bowl(best, slack, step, loss):
+            return math.inf, False
         length = 1.0
         for i in range(size):
             if step[i] < 0.0:
@@ -149,15 +178,19 @@ def minimize(problem: Problem, sample: np.ndarray, constants: np.ndarray) -> tup
     size = len(problem.lower)
     best, best_loss, best_converged = np.zeros(size), math.inf, False
     slack, weights = np.zeros(size + 1), np.zeros(size + 1)
+    lowest, hessian = np.zeros(size + 1), np.zeros((size + 1, size + 1))
     for start in range(len(problem.starts)):
         slack[size], weights[size] = problem.limit, 1.0
         for i in range(size):
             slack[i], weights[i] = problem.starts[start, i] - problem.lower[i], problem.weights[i]
             slack[size] -= weights[i] * problem.starts[start, i]
-        loss, converged = _descend(problem, slack, weights, sample, constants)
+        latest = np.zeros((size + 1, size + 1))
+        loss, converged = _descend(
+            problem, slack, weights, sample, constants, _Minimum(lowest, hessian, best_loss, latest)
+        )
         # A later start must be clearly better, so that rounding does not choose among equals.
         if loss < best_loss - 1e-6:
-            best_loss, best_converged = loss, converged
+            best_loss, best_converged, lowest, hessian = loss, converged, slack.copy(), latest
             for i in range(size):
                 best[i] = problem.lower[i] + slack[i]
     return best, best_loss, best_converged

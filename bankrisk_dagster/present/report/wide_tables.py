@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from bankrisk_dagster.discovery import measure_files
 from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.database_files import quoted
 from bankrisk_dagster.engine.results import Results
-from bankrisk_dagster.engine.warehouse import quoted
 from bankrisk_dagster.present.report.bank_figures import BankFigure
 
 _KEYS = {"market": ("ticker", "date"), "filings": ("basis", "rssd_id", "report_date")}

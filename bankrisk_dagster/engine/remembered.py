@@ -1,0 +1,46 @@
+"""What has been worked out from the code itself, such as a query's lineage, kept beside Python's bytecode."""
+
+import atexit
+import hashlib
+import json
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from importlib.util import cache_from_source
+from pathlib import Path
+from typing import Any
+
+_FILE = Path(cache_from_source(__file__)).with_suffix(".json")
+# Each edit of the code leaves an entry behind, so the oldest are dropped.
+_MOST_ENTRIES = 3000
+
+
+def remembered(compute: Callable[[], Any], *depends_on: object) -> Any:
+    """The result of `compute`, as JSON gives it back. `depends_on` must hold all that decides it, its code too."""
+    key, entries = hashlib.sha256(repr(depends_on).encode()).hexdigest()[:32], _entries()
+    if key not in entries:
+        entries[key] = json.loads(json.dumps(compute()))
+        _save_at_exit()
+    return entries[key]
+
+
+@cache
+def _entries() -> dict[str, Any]:
+    with suppress(OSError, ValueError, TypeError):
+        return dict(json.loads(_FILE.read_bytes()))
+    return {}
+
+
+@cache
+def _save_at_exit() -> None:
+    atexit.register(_save)
+
+
+def _save() -> None:
+    unfinished = _FILE.with_suffix(f".{os.getpid()}")
+    # An installation that cannot be written to just works it out each time.
+    with suppress(OSError):
+        _FILE.parent.mkdir(parents=True, exist_ok=True)
+        unfinished.write_text(json.dumps(dict(list(_entries().items())[-_MOST_ENTRIES:])), "utf-8")
+        unfinished.replace(_FILE)
