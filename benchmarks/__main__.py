@@ -10,10 +10,14 @@ from benchmarks.validation_data import VALIDATION_DATA, VARIABLE
 
 # The peers come last: a child process's peak memory starts from its parent's, which they would swell.
 PARTS = {
+    "release": "against_release.side_by_side",
+    "quarters": "long_history.hundred_quarters",
     "compile": "whole_run.compilation",
     "run": "whole_run.cold_and_reruns",
     "scale": "whole_run.ten_times_the_firms",
     "inflation": "inflation.by_quarters",
+    "spillovers": "spillovers.share_of_a_run",
+    "covar": "spillovers.covar",
     "dcc": "peers.gjr_dcc",
     "lrmes": "peers.lrmes",
     "merton": "peers.merton",

@@ -17,10 +17,13 @@ from bankrisk_dagster.engine.quarters import Content, in_batches, within
 from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.engine.sql import described_columns
 from bankrisk_dagster.engine.warehouse import ordering
+from bankrisk_dagster.locations import Locations
 
+_MANIFEST = "published.json"
 _FICTIONAL_NOTICE = "FICTIONAL DEMO DATA. "
 # A larger table is kept in order of date, so that a quarter can be replaced without rewriting the rest.
 _MOST_ROWS_TO_REWRITE = 100_000
+_ROWS_TO_SORT = 1_500_000
 # Replaced rows leave holes, so a file that has grown by this much is written afresh.
 _MOST_GROWTH = 1.3
 
@@ -30,13 +33,21 @@ def publish(pipeline: Pipeline) -> None:
     pipeline.progress(f"published {pipeline.locations.database.name}")
 
 
+def changed_quarters(locations: Locations, table: str, content: Content) -> list[str]:
+    """The quarters of a table that the published file may hold otherwise. New ones are not among them."""
+    with suppress(OSError, ValueError, KeyError):
+        last = json.loads((locations.work / _MANIFEST).read_text("utf-8"))["contents"][table]
+        return [quarter for quarter in content if last.get(quarter, content[quarter]) != content[quarter]]
+    return list(content)
+
+
 def _publish(pipeline: Pipeline) -> None:
     tables = [table for table in catalog.tables().values() if table.published]
     contents = {table.name: pipeline.content(table.name) for table in tables}
     fictional = pipeline.locations.fictional
     forms = {table.name: digest(table, fictional, pipeline.step_of[table.name].sql) for table in tables}
     connection, target = pipeline.warehouse.connection, pipeline.locations.database
-    draft, manifest = pipeline.locations.work / "draft.duckdb", pipeline.locations.work / "published.json"
+    draft, manifest = pipeline.locations.work / "draft.duckdb", pipeline.locations.work / _MANIFEST
     _discard(draft)
     try:
         last = _start_from_published(target, manifest, draft, forms)
@@ -112,11 +123,11 @@ def _write(pipeline: Pipeline, table: catalog.Table, content: Content, kept: lis
     if not _is_large(table, content):
         connection.execute(f"INSERT INTO draft.{table.name} FROM {table.name} ORDER BY {ordering(table)}")
         return
-    # Like values side by side compress best, and the bank is what varies most.
-    order = ordering(table)
-    if table.time_column == "report_date" and table.key:
-        order = ", ".join(sorted(table.key, key=lambda name: (name != "report_date", name in ("rssd_id", "fdic_cert"))))
-    for batch in in_batches(sorted(content.keys() - kept), [content]):
+    # A bank's rows side by side compress best. Sorting its hundreds of cells too would only cost time.
+    is_long = bool({"code", "concept"} & set(table.key))
+    key = ("report_date", "rssd_id") if is_long else sorted(table.key, key=lambda name: name != "report_date")
+    for batch in in_batches(sorted(content.keys() - kept), [content], _ROWS_TO_SORT):
+        order = ", ".join(key) or "ALL"
         where = within(table.time_column, batch)
         connection.execute(f"INSERT INTO draft.{table.name} FROM {table.name} WHERE {where} ORDER BY {order}")
 

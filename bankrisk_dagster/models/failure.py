@@ -24,18 +24,23 @@ def fit_logit(features: np.ndarray, outcomes: np.ndarray) -> np.ndarray:
     """The intercept and slopes, by Newton's method with a slight ridge penalty on the standardized slopes."""
     centre, spread = features.mean(axis=0), features.std(axis=0)
     spread[spread == 0] = 1
-    design = np.column_stack([np.ones(len(features)), (features - centre) / spread])
+    design = np.vstack([np.ones(len(features)), ((features - centre) / spread).T]).T
     penalty = np.diag([0, *[_RIDGE] * features.shape[1]])
     slopes = np.zeros(design.shape[1])
     slopes[0] = np.log(outcomes.mean() / (1 - outcomes.mean()))
 
     def loss(values: np.ndarray) -> float:
         logits = design @ values
-        return float((np.logaddexp(0, logits) - outcomes * logits).sum() + values @ penalty @ values / 2)
+        return float(
+            np.log1p(np.exp(-np.abs(logits))).sum()
+            + np.maximum(logits, 0).sum()
+            - outcomes @ logits
+            + values @ penalty @ values / 2
+        )
 
     now = loss(slopes)
     for _ in range(_MOST_STEPS):
-        chances = np.exp(-np.logaddexp(0, -design @ slopes))
+        chances = 0.5 + 0.5 * np.tanh(design @ slopes / 2)
         gradient = design.T @ (chances - outcomes) + penalty @ slopes
         step = np.linalg.solve((design.T * (chances * (1 - chances))) @ design + penalty, gradient)
         if gradient @ step < 1e-8:

@@ -126,7 +126,8 @@ class Ledger:
         return self.contract.par_coupons(past[quarter], self._slots) if quarter in past else otherwise
 
     def _aged(self, principal: Floats, coupons: Floats, market: Floats) -> tuple[Floats, Floats]:
-        left, moved = np.zeros((2, *principal.shape))
+        left, moved = np.empty((2, *principal.shape))
+        left[:, -1] = moved[:, -1] = 0
         if self._not_called < 1:
             principal = principal * np.where(coupons > market, self._not_called, 1)
         left[:, :-1] = (principal * self.contract.share_left(coupons, market))[:, 1:]

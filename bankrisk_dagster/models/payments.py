@@ -76,12 +76,9 @@ class Contract:
 
     def share_left(self, coupons: Floats, market: Floats) -> Floats:
         """The share of principal still owed a quarter from now."""
-        terms = SLOT_TERMS[: coupons.shape[1]]
-        left = (terms > QUARTER) * (1 - self.prepayment.rate(coupons, market)) ** QUARTER
-        if self.amortizes:
-            force = np.log1p(np.maximum(coupons, _LOWEST_RATE) * QUARTER) / QUARTER
-            left *= np.expm1(force * (QUARTER - terms)) / np.expm1(-force * terms)
-        return left
+        from bankrisk_dagster.models._kernels.schedules import shares_left
+
+        return shares_left(coupons, self.prepayment.rate(coupons, market), self.amortizes)
 
     def par_coupons(self, zero_yields: Floats, slots: int) -> Floats:
         """The coupon at which a new claim in each slot is worth its principal."""

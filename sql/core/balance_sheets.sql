@@ -44,6 +44,16 @@ WITH lines AS (
         + max(value) FILTER (WHERE concept = 'afs_fair_value') - max(value) FILTER (WHERE concept = 'afs_cost')
             AS unrealized_securities_gain
     FROM concept_values
+    -- Every filter above is tried on every row, so the other concepts are dropped first.
+    WHERE concept IN (
+        'total_assets', 'total_liabilities', 'equity', 'tier1_capital', 'gross_loans', 'deposits', 'unused_ci_commitments',
+        'minority_interest', 'preferred_stock', 'common_shares', 'risk_weighted_assets', 'consumer_loans',
+        'unused_card_commitments', 'uninsured_deposits', 'rate_derivatives', 'net_income_ytd', 'net_interest_income_ytd',
+        'noninterest_income_ytd', 'interest_income_ytd', 'tier_code', 'foreign_deposits', 'common_stock', 'other_equity',
+        'guaranteed_past_due', 'guaranteed_nonaccrual', 'aoci_opt_out', 'afs_fair_value', 'afs_cost', 'past_due_loans',
+        'past_due_real_estate', 'past_due_consumer', 'past_due_other', 'nonaccrual_loans', 'nonaccrual_real_estate',
+        'nonaccrual_consumer', 'nonaccrual_other', 'htm_fair_value', 'htm_cost'
+    )
     GROUP BY basis, rssd_id, report_date
 ),
 filings AS (

@@ -1,4 +1,5 @@
--- The bounds keep a few odd charters from setting the slopes. Branches of foreign banks have no equity, and are left out.
+-- Six decimals are plenty, and take a third of the space. The bounds keep a few odd charters from setting the slopes.
+-- Branches of foreign banks have no equity, and are left out.
 WITH last_years AS (
     SELECT fdic_cert, report_date, net_income_ytd FROM fdic_financials
 ),
@@ -21,13 +22,13 @@ banks AS (
 )
 SELECT
     fdic_cert, report_date, total_assets,
-    bounded(equity / total_assets, -0.05, 0.2) AS equity_ratio,
-    bounded(bad_assets / total_assets, 0, 0.3) AS bad_asset_ratio,
-    bounded(net_income / total_assets, -0.1, 0.03) AS income_ratio,
-    bounded(late_assets / total_assets, 0, 0.1) AS late_ratio,
-    bounded(noncore_deposits / total_assets, 0, 0.7) AS noncore_ratio,
-    bounded(brokered_deposits / total_assets, 0, 0.5) AS brokered_ratio,
-    bounded(construction_loans / total_assets, 0, 0.5) AS construction_ratio,
+    round(bounded(equity / total_assets, -0.05, 0.2), 6) AS equity_ratio,
+    round(bounded(bad_assets / total_assets, 0, 0.3), 6) AS bad_asset_ratio,
+    round(bounded(net_income / total_assets, -0.1, 0.03), 6) AS income_ratio,
+    round(bounded(late_assets / total_assets, 0, 0.1), 6) AS late_ratio,
+    round(bounded(noncore_deposits / total_assets, 0, 0.7), 6) AS noncore_ratio,
+    round(bounded(brokered_deposits / total_assets, 0, 0.5), 6) AS brokered_ratio,
+    round(bounded(construction_loans / total_assets, 0, 0.5), 6) AS construction_ratio,
     csi_value(equity / total_assets, nonperforming_loans / nullif(gross_loans, 0), 1) AS csi,
     CASE
         WHEN nonperforming_loans = 0 THEN if(equity > 0, 'green', 'red')

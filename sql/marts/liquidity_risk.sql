@@ -16,6 +16,12 @@ WITH parts AS (
         max(value) FILTER (WHERE concept = 'mid_sized_time_deposits') AS mid_sized_time_deposits,
         bool_or(concept = 'unused_underwriting') AS includes_underwriting
     FROM concept_values
+    -- Every filter above is tried on every row, so the other concepts are dropped first.
+    WHERE concept IN (
+        'unused_commitments', 'large_time_deposits', 'foreign_deposits', 'subordinated_debt', 'fed_funds_purchased',
+        'other_borrowings', 'cash', 'fed_funds_sold', 'htm_cost', 'afs_fair_value', 'mortgage_backed', 'asset_backed',
+        'mid_sized_time_deposits', 'unused_underwriting'
+    )
     GROUP BY basis, rssd_id, report_date
 ),
 judged AS (

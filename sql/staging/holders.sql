@@ -3,7 +3,7 @@ WITH RECURSIVE banks AS (
     SELECT rssd_id, report_date, name, holder_rssd_id, source_file FROM filers WHERE form = 'call'
 ),
 y9c_filers AS (
-    SELECT rssd_id, arg_max(name, report_date) AS name FROM filers WHERE form = 'y9c' GROUP BY rssd_id
+    SELECT DISTINCT rssd_id FROM filers WHERE form = 'y9c'
 ),
 parents AS (
     SELECT ownership.rssd_id, quarters.report_date, ownership.parent_rssd_id, ownership.source_file
@@ -58,8 +58,18 @@ nearest AS (
     FROM links
     QUALIFY row_number() OVER (PARTITION BY rssd_id, report_date ORDER BY abs(link_date - report_date), precedence) = 1
 ),
-holder_names AS (
-    SELECT holder_rssd_id, arg_max(holder_name, (as_of, holder_name)) AS name FROM fdic_links GROUP BY holder_rssd_id
+-- A holder has the name it had then, or else its first, so that a new quarter leaves earlier rows as they are.
+y9c_names AS (
+    SELECT rssd_id, report_date AS as_of, name FROM filers WHERE form = 'y9c' AND name IS NOT NULL
+),
+fdic_names AS (
+    SELECT holder_rssd_id AS rssd_id, as_of, max(holder_name) AS name
+    FROM fdic_links WHERE holder_name IS NOT NULL GROUP BY holder_rssd_id, as_of
+),
+first_names AS (
+    SELECT rssd_id, arg_min(name, (as_of, name)) AS name
+    FROM (SELECT rssd_id, as_of, name FROM y9c_names UNION ALL SELECT rssd_id, as_of, name FROM fdic_names) AS names
+    GROUP BY rssd_id
 )
 SELECT
     banks.rssd_id,
@@ -67,11 +77,12 @@ SELECT
     coalesce(nearest.holder_rssd_id, banks.rssd_id) AS group_rssd_id,
     CASE
         WHEN nearest.holder_rssd_id IS NULL THEN banks.name
-        ELSE coalesce(y9c_filers.name, holder_names.name, 'Holder of ' || banks.name)
+        ELSE coalesce(y9c_names.name, fdic_names.name, first_names.name, 'Holder of ' || banks.name)
     END AS group_name,
     nearest.link_date,
     nearest.source_file
 FROM banks
 LEFT JOIN nearest ON nearest.rssd_id = banks.rssd_id AND nearest.report_date = banks.report_date
-LEFT JOIN y9c_filers ON y9c_filers.rssd_id = nearest.holder_rssd_id
-LEFT JOIN holder_names ON holder_names.holder_rssd_id = nearest.holder_rssd_id
+ASOF LEFT JOIN y9c_names ON y9c_names.rssd_id = nearest.holder_rssd_id AND y9c_names.as_of <= banks.report_date
+ASOF LEFT JOIN fdic_names ON fdic_names.rssd_id = nearest.holder_rssd_id AND fdic_names.as_of <= banks.report_date
+LEFT JOIN first_names ON first_names.rssd_id = nearest.holder_rssd_id

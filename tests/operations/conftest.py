@@ -20,9 +20,10 @@ class Site:
     """A slice of the demo data in a folder that a test may change."""
 
     root: Path
+    out: Path | None = None
 
     def __post_init__(self):
-        self.locations = Locations(self.root / "data", self.root / "out", self.root / "settings.toml")
+        self.locations = Locations(self.root / "data", self.out or self.root / "out", self.root / "settings.toml")
         self.data, self.out, self.database = self.locations.data, self.locations.out, self.locations.database
         self.options = ["--data", self.data, "--out", self.out, "--config", self.locations.config]
 

@@ -9,6 +9,8 @@ import duckdb
 import pandas as pd
 
 from bankrisk_dagster.engine.database_files import is_damage, quoted
+from bankrisk_dagster.engine.publish import changed_quarters
+from bankrisk_dagster.engine.quarters import within
 from bankrisk_dagster.engine.steps import Run, step
 from bankrisk_dagster.settings.operations import OperationSettings
 
@@ -18,6 +20,8 @@ def changes(operations: OperationSettings, run: Run) -> pd.DataFrame:
     if not run.locations.database.exists():
         return pd.DataFrame()
     sql = Path(__file__).with_name("changes.sql").read_text("utf-8")
+    quarters = changed_quarters(run.locations, "filing_cells", run.inputs["filing_cells"])
+    sql = sql.replace("$in_changed_quarters", within("report_date", quarters))
     try:
         with _previous_results(run):
             return run.warehouse.connection.execute(sql, {"large_srisk_move": operations.large_srisk_move}).df()

@@ -18,17 +18,19 @@ srisk_before AS (
 common_codes AS (
     SELECT code FROM item_terms INTERSECT SELECT code FROM previous.item_terms
 ),
+cells_now AS NOT MATERIALIZED (FROM filing_cells WHERE $in_changed_quarters),
+cells_before AS NOT MATERIALIZED (FROM previous.filing_cells WHERE $in_changed_quarters),
 differing_filings AS (
     SELECT form, rssd_id, report_date
-    FROM (SELECT form, rssd_id, report_date, sum(hash(code, value)) AS content FROM filing_cells GROUP BY ALL) AS new
-    JOIN (SELECT form, rssd_id, report_date, sum(hash(code, value)) AS content FROM previous.filing_cells GROUP BY ALL) AS old
+    FROM (SELECT form, rssd_id, report_date, sum(hash(code, value)) AS content FROM cells_now GROUP BY ALL) AS new
+    JOIN (SELECT form, rssd_id, report_date, sum(hash(code, value)) AS content FROM cells_before GROUP BY ALL) AS old
         USING (form, rssd_id, report_date)
     WHERE new.content <> old.content
 ),
 differing_cells AS (
     SELECT form, rssd_id, report_date, code, old.value AS before, new.value AS after
-    FROM (FROM filing_cells SEMI JOIN differing_filings USING (form, rssd_id, report_date)) AS new
-    FULL JOIN (FROM previous.filing_cells SEMI JOIN differing_filings USING (form, rssd_id, report_date)) AS old
+    FROM (FROM cells_now SEMI JOIN differing_filings USING (form, rssd_id, report_date)) AS new
+    FULL JOIN (FROM cells_before SEMI JOIN differing_filings USING (form, rssd_id, report_date)) AS old
         USING (form, rssd_id, report_date, code)
     WHERE new.value IS DISTINCT FROM old.value AND code IN (FROM common_codes)
 )

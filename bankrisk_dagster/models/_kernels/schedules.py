@@ -5,46 +5,50 @@ P (1 - prepaid)^t, times (1 - g^(t-T)) / (1 - g^-T) if it amortizes, with g = (1
 `pool - repaid`, and both parts move by a constant factor each quarter.
 """
 
-import math
+from typing import Any
 
 import numpy as np
 
 from bankrisk_dagster.models._kernels.compiling import kernel
+from bankrisk_dagster.models._kernels.simd import DOUBLES, if_below, lane, load, repeat, sqrt, store
 
 _QUARTER = 0.25
 _LOWEST_RATE = 1e-4
 
 
 @kernel
-def _opening(coupon: float, prepaid: float, slot: int, amortizes: bool) -> tuple[float, float, float, float]:
+def _opening(coupon: Any, prepaid: Any, slot: int, amortizes: bool) -> Any:
     """For one unit at the first payment, half a quarter away: `pool`, `repaid` and their quarterly factors."""
-    staying = math.sqrt(math.sqrt(1 - prepaid))
+    staying = sqrt(sqrt(1.0 - prepaid))
     if not amortizes:
-        return math.sqrt(staying), 0.0, staying, 0.0
-    pace = 1 + max(coupon, _LOWEST_RATE) * _QUARTER
-    share = 1 / pace**slot
-    pool = math.sqrt(staying) / (1 - share / math.sqrt(pace))
-    return pool, pool * share, staying, staying * pace
+        return sqrt(staying), repeat(0.0), staying, repeat(0.0)
+    pace = 1.0 + if_below(coupon, _LOWEST_RATE, _LOWEST_RATE, coupon) * _QUARTER
+    power = _powers(pace, repeat(float(slot)))
+    repaid = sqrt(staying) / (power - 1.0 / sqrt(pace))
+    return repaid * power, repaid, staying, staying * pace
 
 
 @kernel
 def quarterly_payments(principal: np.ndarray, coupons: np.ndarray, prepaid: np.ndarray, amortizes: bool) -> np.ndarray:
-    """Payments by holder and quarter. The inner loop runs over holders, whose claims do not depend on each other."""
+    """Payments by holder and quarter. Each lane is a holder, since their claims do not depend on each other."""
     holders, slots = principal.shape
-    flows, block = np.zeros((holders, slots)), 64
-    pool, repaid, staying, pace, growth, owed = np.zeros((6, block))
-    for first in range(0, holders, block):
-        count, paid = min(block, holders - first), np.zeros((slots, block))
+    flows, claims = np.zeros((holders, slots)), np.zeros((3, slots, DOUBLES))
+    for first in range(0, holders, DOUBLES):
+        count, paid = min(DOUBLES, holders - first), np.zeros((slots, DOUBLES))
+        for at in range(count):
+            for slot in range(slots):
+                claims[0, slot, at], claims[1, slot, at] = principal[first + at, slot], coupons[first + at, slot]
+                claims[2, slot, at] = prepaid[first + at, slot]
         for slot in range(slots):
-            for at in range(count):
-                balance, coupon = principal[first + at, slot], coupons[first + at, slot]
-                unit = _opening(coupon, prepaid[first + at, slot], slot, amortizes) if balance else (0.0, 0.0, 0.0, 0.0)
-                pool[at], repaid[at], staying[at], pace[at] = balance * unit[0], balance * unit[1], unit[2], unit[3]
-                growth[at], owed[at] = 1 + coupon * _QUARTER, balance * (1 + coupon * _QUARTER / 2)
-            for quarter in range(slot):
-                _pay(paid[quarter], pool, repaid, staying, pace, growth, owed, count)
-            for at in range(count):
-                paid[slot, at] += owed[at]
+            balance, coupon = load(claims, slot * DOUBLES), load(claims, (slots + slot) * DOUBLES)
+            unit = _opening(coupon, load(claims, (2 * slots + slot) * DOUBLES), slot, amortizes)
+            pool, repaid, staying, pace = balance * unit[0], balance * unit[1], unit[2], unit[3]
+            growth, owed = 1.0 + coupon * _QUARTER, balance * (1.0 + coupon * (_QUARTER / 2))
+            for place in range(0, slot * DOUBLES, DOUBLES):
+                balance = pool - repaid
+                store(paid, place, load(paid, place) + (owed - balance))
+                owed, pool, repaid = balance * growth, pool * staying, repaid * pace
+            store(paid, slot * DOUBLES, load(paid, slot * DOUBLES) + owed)
         for at in range(count):
             for quarter in range(slots):
                 flows[first + at, quarter] = paid[quarter, at]
@@ -52,22 +56,35 @@ def quarterly_payments(principal: np.ndarray, coupons: np.ndarray, prepaid: np.n
 
 
 @kernel
-def _pay(
-    paid: np.ndarray,
-    pool: np.ndarray,
-    repaid: np.ndarray,
-    staying: np.ndarray,
-    pace: np.ndarray,
-    growth: np.ndarray,
-    owed: np.ndarray,
-    count: int,
-) -> None:
-    for at in range(count):
-        balance = pool[at] - repaid[at]
-        paid[at] += owed[at] - balance
-        owed[at] = balance * growth[at]
-        pool[at] *= staying[at]
-        repaid[at] *= pace[at]
+def shares_left(coupons: np.ndarray, prepaid: np.ndarray, amortizes: bool) -> np.ndarray:
+    """The share of principal still owed a quarter from now, by holder and slot. Here each lane is a slot."""
+    holders, slots = coupons.shape
+    left, row = np.zeros((holders, slots)), np.zeros((4, slots + DOUBLES))
+    row[2] = np.arange(slots + DOUBLES)
+    width = slots + DOUBLES
+    for holder in range(holders):
+        for slot in range(slots):
+            row[0, slot], row[1, slot] = coupons[holder, slot], prepaid[holder, slot]
+        for first in range(0, slots, DOUBLES):
+            share, coupon = sqrt(sqrt(1.0 - load(row, width + first))), load(row, first)
+            if amortizes:
+                pace = 1.0 + if_below(coupon, _LOWEST_RATE, _LOWEST_RATE, coupon) * _QUARTER
+                whole_term = sqrt(pace) * _powers(pace, load(row, 2 * width + first))
+                share *= (whole_term - pace) / (whole_term - 1.0)
+            store(row, 3 * width + first, share)
+        for slot in range(1, slots):
+            left[holder, slot] = row[3, slot]
+    return left
+
+
+@kernel
+def _powers(base: Any, exponents: Any) -> Any:
+    """For whole exponents below 128, which may differ from lane to lane."""
+    result = repeat(1.0)
+    for bit in (64.0, 32.0, 16.0, 8.0, 4.0, 2.0, 1.0):
+        result = result * result * if_below(exponents, bit, 1.0, base)
+        exponents -= if_below(exponents, bit, 0.0, bit)
+    return result
 
 
 @kernel
@@ -75,7 +92,8 @@ def unit_prices(coupons: np.ndarray, prepaid: np.ndarray, amortizes: bool, disco
     """The value of one unit in each slot, given each quarter's discount factor."""
     prices = np.zeros(len(coupons))
     for slot in range(len(coupons)):
-        pool, repaid, staying, pace = _opening(coupons[slot], prepaid[slot], slot, amortizes)
+        unit = _opening(repeat(coupons[slot]), repeat(prepaid[slot]), slot, amortizes)
+        pool, repaid, staying, pace = lane(unit[0], 0), lane(unit[1], 0), lane(unit[2], 0), lane(unit[3], 0)
         owed = 1 + coupons[slot] * _QUARTER / 2
         for quarter in range(slot):
             prices[slot] += (owed - (pool - repaid)) * discount[quarter]

@@ -1,0 +1,86 @@
+"""However the files change, a run that builds on the last one gives what a cold run gives."""
+
+import random
+import shutil
+
+import duckdb
+import pandas as pd
+import pytest
+
+from bankrisk_dagster.engine import catalog, publish
+from bankrisk_dagster.locations import DEMO_DIR
+from benchmarks.against_release import amend
+
+ABOUT_THE_RUN = {"run_info", "changes"}
+OPTIONAL = ["call/*20[12][089].zip", "y9c/BHCF20[12][089]*", "structure/*", "rates/*", "prices/[AB]*", "fdic/*ail*"]
+
+
+def differences(first, second):
+    with duckdb.connect() as connection:
+        connection.execute(f"ATTACH '{first}' AS one (READ_ONLY); ATTACH '{second}' AS other (READ_ONLY)")
+        for table in catalog.tables().values():
+            one, other = f"FROM one.{table.name}", f"FROM other.{table.name}"
+            sql = f"({one} EXCEPT ALL {other}) UNION ALL ({other} EXCEPT ALL {one}) ORDER BY ALL LIMIT 2"
+            if table.published and table.name not in ABOUT_THE_RUN and (rows := connection.execute(sql).fetchall()):
+                yield table.name, rows
+
+
+def change_a_file(site, chance):
+    kind = chance.choice(["add", "amend", "remove"])
+    if kind == "amend":
+        amend(path := chance.choice(sorted(site.data.glob("call/*"))), chance.randrange(5))
+        return kind, path.name
+    pattern = chance.choices(OPTIONAL, [8, 3, 1, 1, 1, 1])[0]
+    names = sorted(path.relative_to(DEMO_DIR) for path in DEMO_DIR.glob(pattern))
+    name = chance.choice([name for name in names if (site.data / name).exists() == (kind == "remove")] or names)
+    if (site.data / name).exists() and (name.parts[0] != "call" or len(list(site.data.glob("call/*"))) > 1):
+        (site.data / name).unlink()
+        return "remove", name.name
+    (site.data / name).parent.mkdir(exist_ok=True)
+    shutil.copyfile(DEMO_DIR / name, site.data / name)
+    return "add", name.name
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_random_additions_amendments_and_removals_equal_a_cold_run(site, seed, monkeypatch, tmp_path):
+    monkeypatch.setattr(publish, "_MOST_ROWS_TO_REWRITE", 0)  # so that these small tables are patched too
+    chance, done = random.Random(seed), []
+    banks = pd.read_csv(DEMO_DIR / "fdic" / "financials.csv.gz")
+    (site.data / "fdic").mkdir()
+    cold = type(site)(site.root, tmp_path / "cold")
+    for count in (5, 1, 2):
+        done += [change_a_file(site, chance) for _ in range(count)]
+        last = chance.choice([20190331, 20190930, 20191231, 20200331])
+        banks[banks.REPDTE.between(20170101, last)].to_csv(site.data / "fdic" / "financials.csv", index=False)
+        site.publish()
+        shutil.rmtree(cold.out, ignore_errors=True)
+        cold.publish()
+        assert not dict(differences(site.database, cold.database)), done
+
+
+def test_a_new_quarter_rebuilds_only_itself_and_resumes_the_ledgers(site):
+    newest = next(DEMO_DIR.glob("call/*03312020.zip"))
+    shutil.copyfile(newest, site.data / "call" / newest.name)
+    said = []
+    with site.open() as pipeline:
+        pipeline.progress = said.append
+        pipeline.build("rate_scenarios")
+    for table in ("filing_cells", "concept_values", "balance_sheets", "payment_streams", "rate_scenarios"):
+        assert "4 of 5 quarters kept" in next(line for line in said if line.startswith(f"built {table}:"))
+
+
+def test_a_damaged_ledger_state_is_passed_over(site, tmp_path):
+    states = list((site.out / "cache" / "states").glob("*/*"))
+    assert len(states) == 4
+    for path in states:
+        path.write_bytes(path.read_bytes()[:-9])
+    amend(next(site.data.glob("call/*12312019.zip")))
+    shutil.copy(next(DEMO_DIR.glob("call/*03312020.zip")), site.data / "call")
+    cold = type(site)(site.root, tmp_path / "cold")
+    sql = "FROM payment_streams ORDER BY ALL"
+    found = []
+    for each in (site, cold):
+        with each.open() as pipeline:
+            pipeline.build("payment_streams")
+            found.append(pipeline.warehouse.connection.execute(sql).fetchall())
+    assert found[0] == found[1]
