@@ -26,9 +26,10 @@ from bankrisk_dagster import models
 from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.locations import Locations
+from bankrisk_dagster.models.caller_prices import checked_history
 from bankrisk_dagster.models.dcc import fit_dcc
 from bankrisk_dagster.models.lrmes import Market
-from bankrisk_dagster.models.returns import daily_returns, dated_prices, day_numbers
+from bankrisk_dagster.models.returns import daily_returns, day_numbers
 from bankrisk_dagster.settings import Settings
 from benchmarks.reporting import Scoreboard
 
@@ -98,10 +99,10 @@ def lrmes(data: Path, board: Scoreboard) -> None:
 def _our_panel(data: Path, date: pd.Timestamp) -> tuple[float, dict[str, Any]]:
     prices, firms, options = _prices(data), _tables(data)["firm_dates"], SETTINGS.lrmes
     start, day, estimates = time.thread_time(), int(day_numbers(date.date())), {}
-    calendar, levels = dated_prices(prices[INDEX])
+    calendar, levels, _ = checked_history(prices[INDEX], None, is_index=True)
     market = Market(daily_returns(calendar, levels, options.max_unchanged_days), day, options)
     for ticker in firms["ticker"][firms["date"] == date]:
-        days, closes = dated_prices(prices[ticker], date)
+        days, closes, _ = checked_history(prices[ticker], date, calendar)
         with suppress(models.NotEstimable):
             returns = daily_returns(days, closes, options.max_unchanged_days, calendar)
             estimates[ticker] = market.lrmes(returns, int(days[-1]))

@@ -14,7 +14,7 @@ def main(report: Path) -> None:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_OFFLINE)
         page = browser.new_page(viewport={"width": 1240, "height": 822}, device_scale_factor=1.25)
         page.goto(report.resolve().as_uri())
-        page.locator("#system-srisk .trace").first.wait_for()
+        page.locator("#watch-list tbody tr").first.wait_for()
         if not page.locator(".fictional").count():
             sys.exit(f"{report}: not made from the demo data")
         page.screenshot(path=Path(__file__).with_name("report.png"))

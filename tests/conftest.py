@@ -1,3 +1,4 @@
+import gc
 import io
 import os
 import subprocess
@@ -24,6 +25,7 @@ from benchmarks.validation_data import VALIDATION_DATA, VARIABLE, whole_folder
 ROOT = Path(__file__).resolve().parents[1]
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+gc.set_threshold(100_000, 20, 100)  # as the command line does
 for variable in ("BANKRISK_DATA", "BANKRISK_OUT", "BANKRISK_CONFIG", "BANKRISK_ASSETS", "DAGSTER_HOME"):
     os.environ.pop(variable, None)
 

@@ -14,7 +14,7 @@ import httpx
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-SETTINGS = '[market]\nfrequency = "quarterly"\nstart = 2023-12-01\ntickers = ["ATLANTIS"]\n'
+SETTINGS = 'curves.start = 2023-01-01\n[market]\nfrequency = "quarterly"\nstart = 2023-12-01\ntickers = ["ATLANTIS"]\n'
 
 
 def call(*command, **options):
@@ -51,7 +51,10 @@ def test_an_install_runs_and_serves_from_an_empty_folder(source, tmp_path, demo_
         python, "-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed", target
     )
 
-    # Parsed files and fits are keyed by content, so those of the demo save this test from repeating them.
+    # Kernels, parsed files and fits are keyed by content, so those of the demo save this test from repeating them.
+    for compiled in (ROOT / "bankrisk_dagster").rglob("__pycache__/*"):
+        if compiled.suffix in (".nbi", ".nbc", ".json"):
+            shutil.copy(compiled, packages / compiled.relative_to(ROOT))
     shutil.copytree(demo_published / "cache", empty / "out" / "cache")
     (tmp_path / "settings.toml").write_text(SETTINGS)
     variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}

@@ -8,8 +8,9 @@ from bankrisk_dagster import models
 from bankrisk_dagster.models import dcc, garch
 from bankrisk_dagster.models._kernels.likelihoods import dcc_loss, garch_loss
 from bankrisk_dagster.models._kernels.simulation import match_days
+from bankrisk_dagster.models.caller_prices import _days_and_levels
 from bankrisk_dagster.models.lrmes import shared_days
-from bankrisk_dagster.models.returns import daily_returns, dated_prices, day_numbers
+from bankrisk_dagster.models.returns import daily_returns, day_numbers
 
 # LRMES from beta on 2019-12-31, from a separate implementation run on the validation data.
 INDEPENDENT = {"JPM": 0.433, "BAC": 0.458, "WFC": 0.447, "C": 0.467, "USB": 0.363}
@@ -100,8 +101,10 @@ def test_stored_fits_are_as_good_as_a_ten_start_search(real, real_prices):
     in_crisis = rows["ticker"].isin(DISTRESSED) & rows["date"].dt.year.isin([2008, 2009, 2010, 2020, 2023])
     chosen = pd.concat([rows[in_crisis].sample(120, random_state=2), rows[~in_crisis].sample(380, random_state=2)])
     garch_starts = [(1 - shock - decay, shock, shock, decay) for shock, decay in TEN_STARTS]
-    calendar, _ = dated_prices(real_prices["^GSPC"])
-    histories = {ticker: daily_returns(*dated_prices(prices), 20, calendar) for ticker, prices in real_prices.items()}
+    calendar, _ = _days_and_levels(real_prices["^GSPC"])
+    histories = {
+        ticker: daily_returns(*_days_and_levels(prices), 20, calendar) for ticker, prices in real_prices.items()
+    }
     gaps = []
     for row in chosen.itertuples():
         firm, market = (histories[name].window(day_numbers(row.date.date()), 5000) for name in (row.ticker, "^GSPC"))

@@ -5,6 +5,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from bankrisk_dagster.defs import previews
 from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.engine.publish import publish
@@ -13,6 +14,7 @@ from bankrisk_dagster.settings import load_settings
 
 SLICE = "FICTIONAL.txt firms.csv call/*2019.zip y9c/BHCF2019* rates/daily* structure/* prices/sp500.csv prices/[AB]*"
 SETTINGS = '[market]\nfrequency = "quarterly"\nstart = 2019-06-01\nend = 2019-12-31\n[lrmes]\nwindow = 500\n'
+SETTINGS = "curves.start = 2017-01-01\n" + SETTINGS
 
 
 @dataclass
@@ -64,3 +66,9 @@ def site(published_site):
     shutil.rmtree(published_site.root)
     shutil.copytree(published_site.root.with_name(published_site.root.name + "-pristine"), published_site.root)
     return published_site
+
+
+@pytest.fixture(autouse=True)
+def without_charts(monkeypatch):
+    """Drawing them takes longer than these small runs, and tests/report covers it."""
+    monkeypatch.setattr(previews, "chart_uri", lambda *arguments: None)

@@ -23,9 +23,8 @@ NEW_K = "[srisk]\nk = 0.1\n"
 
 def published_k(site):
     """Reads every table to its end, and returns the k that the file was built with."""
-    for table in catalog.tables().values():
-        if table.published:
-            site.query(f"SELECT max(hash(t)) FROM {table.name} AS t")
+    tables = [table.name for table in catalog.tables().values() if table.published]
+    site.query(" UNION ALL ".join(f"SELECT max(hash(t)) FROM {table} AS t" for table in tables))
     (k,) = site.query("SELECT DISTINCT k FROM srisk").k
     assert site.query("SELECT (settings::JSON).srisk.k::DOUBLE AS k FROM run_info").k.item() == k
     return k

@@ -7,8 +7,8 @@ from bankrisk_dagster.definitions import build_definitions
 from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.checks import checks_of
 from bankrisk_dagster.engine.graph import all_steps
-from bankrisk_dagster.engine.runner import BrokenInvariant
 from bankrisk_dagster.engine.sql import SqlText, column_lineage
+from bankrisk_dagster.engine.storing import BrokenInvariant
 from bankrisk_dagster.engine.warehouse import MACROS
 from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.locations import SQL_DIR, Locations
@@ -84,7 +84,7 @@ def test_repeated_keys_and_infinite_values_are_never_stored(planted, rows, check
     with planted(given_market_caps="ticker,date,market_cap\n" + rows).open() as pipeline:
         with pytest.raises(BrokenInvariant, match=check):
             pipeline.build("given_market_caps")
-        assert ("given_market_caps",) not in pipeline.warehouse.connection.execute("SHOW TABLES").fetchall()
+        assert not pipeline.warehouse.connection.execute("FROM given_market_caps").fetchall()
 
 
 @pytest.mark.parametrize(

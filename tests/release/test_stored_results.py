@@ -77,6 +77,8 @@ def test_results_of_the_first_release_are_shown_explained_exported_and_updated(t
     assert "srisk.csv" in command("export")
     assert database.read_bytes() == content
 
+    # The settings that docs/upgrading.md gives for the old inflation losses.
+    options[-1].write_text(SETTINGS + "[inflation]\nuse_mortgage_rate = false\nrenewal = 1\ncall_rate = 0\n")
     result = bankrisk("run", *options)
     assert result.returncode == 0, result.stderr[-3000:]
     updated = read_tables(database)

@@ -119,6 +119,7 @@ def published(tmp_path_factory):
     def build(data, previews=(), **settings):
         locations = Locations(data, tmp_path_factory.mktemp("out"))
         settings = {"market": {"frequency": "quarterly", "start": "2023-01-01"}, **settings}
+        settings["curves"] = {"start": "2018-01-01"}
         with open_pipeline(all_steps(), locations, parse_settings(settings, "test settings")) as pipeline:
             publish(pipeline)
             shown = {name: preview_metadata(pipeline, catalog.tables()[name]) for name in previews}

@@ -21,7 +21,7 @@ from bankrisk_dagster.engine.results import open_results
 def server(chromium, cut_demo, tmp_path):
     data = cut_demo("y9c/BHCF2023*", "call/*12312023*", "rates/*treasury*", "firms.csv", "prices/[AIs]*")
     config, log = tmp_path / "settings.toml", tmp_path / "server.log"
-    config.write_text('[market]\nfrequency = "quarterly"\nstart = 2023-12-01\n')
+    config.write_text('curves.start = 2022-01-01\n[market]\nfrequency = "quarterly"\nstart = 2023-12-01\n')
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     options = ["--port", str(port), "--data", data, "--out", tmp_path / "out", "--config", config]

@@ -38,7 +38,7 @@ def cells(metadata):
 def test_every_result_table_of_the_demo_has_a_small_chart_and_rows(previews):
     assert set(charts()) <= set(catalog.tables())
     for name, table in catalog.tables().items():
-        if table.group in CHARTED_GROUPS or name in charts():
+        if (table.group in CHARTED_GROUPS and table.published) or name in charts():
             assert len(previews[name]["chart"].value) < 40_000, name
             assert len(picture(previews[name]["chart"].value).getcolors()) > 8, name
             assert len(cells(previews[name])) == min(10, previews[name]["dagster/row_count"]), name

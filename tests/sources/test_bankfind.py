@@ -11,7 +11,10 @@ KEY = "s3cret+key/of-mine"
 def test_pages_add_up_to_every_bank(fetch, server, data, page_size, pages):
     assert not fetch("fdic", fdic_page_size=page_size).problems
     totals = pd.read_csv(data / "fdic" / "financials_20210630.csv")
-    assert list(totals) == ["CERT", "REPDTE", "RSSDID", "RSSDHCR", "NAMEHCR", "ASSET", "EQ", "LNLSGR", "NCLNLS"]
+    assert " ".join(totals) == (
+        "CERT REPDTE RSSDID RSSDHCR NAMEHCR ASSET EQ LNLSGR NCLNLS "
+        "NAME NETINC ORE P3ASSET LNATRES DEP COREDEP BRO LNRECONS ESTINS"
+    )
     assert totals["CERT"].tolist() == list(range(10, 25))
     assert totals["RSSDHCR"].isna().tolist() == [True] + [False] * 14
     assert len(server.asked("20210630")) == pages

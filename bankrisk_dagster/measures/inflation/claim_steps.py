@@ -48,7 +48,7 @@ class ClaimClass:
         """
         usable = ~np.isnan(scale)
         values = np.column_stack([filings.values[name][usable] for name in self.concepts]) * scale[usable, None]
-        on_form = ~np.isnan(values).all(axis=0)
+        on_form = np.isfinite(values).sum(axis=0) > 0
         buckets = pd.Index(list(compress(self.buckets.values(), on_form)), dtype=object)
         return pd.DataFrame(values[:, on_form], filings.banks[usable], buckets, copy=False)
 

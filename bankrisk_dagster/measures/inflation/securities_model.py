@@ -39,7 +39,7 @@ class SecuritiesModel:
         sources = [~np.isnan(cost), carried > 0]
         size = np.select(sources, [cost, carried], filed) * (filed > 0)
         self._sizes.update(zip(banks.tolist(), size.tolist(), strict=True))
-        scale = np.full(len(usable), np.nan)
+        scale = np.full(len(buckets), np.nan)
         scale[usable] = np.divide(size, filed, out=np.zeros_like(size), where=filed > 0)
         rows = {
             "rssd_id": banks.to_numpy(),
