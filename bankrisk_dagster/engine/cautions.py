@@ -5,12 +5,14 @@ table also inherits the cautions of the tables that its schema names under `inhe
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.fingerprints import digest
+from bankrisk_dagster.engine.quarters import within
 from bankrisk_dagster.engine.sql import SqlText
 from bankrisk_dagster.engine.steps import CautionRule, Step
 from bankrisk_dagster.engine.warehouse import Warehouse, stored
@@ -60,13 +62,20 @@ def with_cautions(step: Step) -> Step:
 
 
 def fill_cautions(
-    warehouse: Warehouse, table: catalog.Table, rules: list[CautionRule], settings: Settings, only: str = "true"
+    warehouse: Warehouse,
+    table: catalog.Table,
+    rules: list[CautionRule],
+    settings: Settings,
+    quarters: Sequence[str] | None = None,
 ) -> None:
     """Give each row the cautions that the rules find for it: each once, in alphabetical order, joined by "; "."""
     key = ", ".join(table.key)
     found = " UNION ALL ".join(f"SELECT {key}, caution FROM ({rule.sql}\n)" for rule in rules)
     same_row = " AND ".join(f"target.{name} = found.{name}" for name in table.key)
     query = SqlText(found).bind(settings)
+    only, in_target = (
+        "true" if quarters is None else within(f"{prefix}{table.time_column}", quarters) for prefix in ("", "target.")
+    )
     warehouse.connection.execute(
         f"""
         UPDATE {stored(table)} AS target SET caution = found.caution
@@ -75,6 +84,6 @@ def fill_cautions(
                 {key}, array_to_string(list_sort(list_distinct(flatten(list(split(caution, '; '))))), '; ') AS caution
             FROM ({query.sql}) WHERE caution IS NOT NULL AND {only} GROUP BY {key}
         ) AS found
-        WHERE {same_row}""",
+        WHERE {same_row} AND {in_target}""",
         query.parameters,
     )

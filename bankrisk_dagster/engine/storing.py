@@ -70,7 +70,7 @@ def _add_cautions(step: Step, table: catalog.Table, run: Run, settings: Settings
     if rules and run.plan and table.by_quarter:
         for batch, inputs, seen in _batches(step, table, run):
             with run.warehouse.narrowed([table, *inputs], seen):
-                fill_cautions(run.warehouse, table, rules, settings, only=within(table.time_column, batch))
+                fill_cautions(run.warehouse, table, rules, settings, batch)
     elif rules:
         fill_cautions(run.warehouse, table, rules, settings)
 

@@ -1,4 +1,4 @@
--- The banks, dates and peer groups of the report. `wide_tables.py` adds each measure's columns to the `*_rows` tables.
+-- The banks, dates and peer groups of the report. `wide_tables.py` adds each measure's columns to the `shown_*` tables.
 
 CREATE TEMP TABLE size_classes AS
 WITH bounds AS (
@@ -72,3 +72,12 @@ UNION ALL
 SELECT coalesce(rssd_id::VARCHAR, 'CERT-' || fdic_cert), NULL, rssd_id, NULL, size, NULL, name, fdic_cert, true
 FROM featured_banks
 ANTI JOIN known USING (rssd_id);
+
+CREATE TEMP VIEW shown_market AS FROM market_rows;
+
+-- Every filer's last filing, and as many of the latest quarters of the banks with a history as keep the page small.
+CREATE TEMP TABLE shown_filings AS
+WITH histories AS (FROM filings_rows WHERE rssd_id IN (SELECT rssd_id FROM all_banks WHERE has_history))
+(FROM histories QUALIFY count(*) OVER (ORDER BY date DESC) <= 60000)
+UNION
+(FROM filings_rows SEMI JOIN (SELECT basis, rssd_id, max(date) AS date FROM filings_rows GROUP BY ALL) USING (basis, rssd_id, date));

@@ -13,7 +13,7 @@ import pyarrow as pa
 from bankrisk_dagster.discovery import display_of, measure_files, measure_folders
 from bankrisk_dagster.engine.results import Results
 from bankrisk_dagster.present.report.bank_figures import BankFigure
-from bankrisk_dagster.present.report.wide_tables import create_wide_table
+from bankrisk_dagster.present.report.wide_tables import create_wide_table, every_value
 
 Frame = dict[str, list[Any]]
 
@@ -31,16 +31,12 @@ def load_frames(results: Results, figures: Sequence[BankFigure], scorecard: Mapp
     results.connection.execute(f"CREATE TEMP TABLE featured_banks AS {' UNION '.join(featured)}")
     results.connection.execute(Path(__file__).with_name("banks_and_peers.sql").read_text("utf-8"))
     market, filings = (create_wide_table(results, frame, figures) for frame in ("market", "filings"))
-    peers = [_peers_query(figure, scorecard["min_peers"]) for figure in figures]
-    spreads = [_spread_query(figure) for figure in figures if figure.frame == "filings"]
+    peers = [_peers_query(figure, every_value(results, figure), scorecard["min_peers"]) for figure in figures]
+    spreads = [_spread_query(figure, every_value(results, figure)) for figure in figures if figure.frame == "filings"]
     queries = {
         "banks": "FROM all_banks ORDER BY ticker IS NULL, size DESC NULLS LAST, id",
         "market": f"{market} ORDER BY ticker, date",
-        "filings": f"""
-            SELECT * EXCLUDE (is_top_tier) FROM ({filings})
-            QUALIFY rssd_id IN (SELECT rssd_id FROM all_banks WHERE has_history)
-                OR date = max(date) OVER (PARTITION BY rssd_id, basis)
-            ORDER BY rssd_id, basis, date""",
+        "filings": f"SELECT * EXCLUDE (is_top_tier) FROM ({filings}) ORDER BY rssd_id, basis, date",
         "peers": " UNION ALL ".join(peers) + " ORDER BY ALL",
         "spreads": " UNION ALL ".join(spreads) + " ORDER BY date, basis, measure",
     }
@@ -56,22 +52,27 @@ def packed(data: Mapping[str, Any]) -> str:
     return base64.b64encode(gzip.compress(text.encode(), compresslevel=5, mtime=0)).decode()
 
 
-def _peers_query(figure: BankFigure, fewest: int) -> str:
+def _peers_query(figure: BankFigure, values: str, fewest: int) -> str:
     basis = "''" if figure.frame == "market" else "basis"
-    percentiles = ", ".join(f"quantile_cont({figure.name}, {share / 100}) AS p{share}" for share in _PERCENTILES)
     return f"""
-        SELECT '{figure.name}' AS measure, {basis} AS basis, peer_group, date, count(*) AS peers, {percentiles}
-        FROM all_{figure.frame} WHERE {figure.name} IS NOT NULL
+        SELECT '{figure.name}' AS measure, {basis} AS basis, peer_group, date, count(*) AS peers,
+            {_percentiles(_PERCENTILES)}
+        FROM ({values})
         GROUP BY ALL HAVING count(*) >= {fewest:d}"""
 
 
-def _spread_query(figure: BankFigure) -> str:
+def _spread_query(figure: BankFigure, values: str) -> str:
     """The quartiles over all holders, and over all groups of banks."""
-    quartiles = ", ".join(f"quantile_cont({figure.name}, {share / 100}) AS p{share}" for share in (25, 50, 75))
     return f"""
-        SELECT '{figure.name}' AS measure, basis, date, count(*) AS filers, {quartiles}
-        FROM all_filings WHERE {figure.name} IS NOT NULL AND is_top_tier AND basis <> 'call_bank'
+        SELECT '{figure.name}' AS measure, basis, date, count(*) AS filers, {_percentiles((25, 50, 75))}
+        FROM ({values}) WHERE is_top_tier AND basis <> 'call_bank'
         GROUP BY ALL"""
+
+
+def _percentiles(shares: Sequence[int]) -> str:
+    """Columns that all take from one sort."""
+    every = f"quantile_cont(value, {[share / 100 for share in shares]})"
+    return ", ".join(f"{every}[{place}] AS p{share}" for place, share in enumerate(shares, 1))
 
 
 def _frame(results: Results, sql: str, unrounded: set[str]) -> Frame:

@@ -1,4 +1,4 @@
-"""Joins every measure into two temporary tables: `all_market` by stock and date, and `all_filings` by filing."""
+"""Joins every measure of the rows that the page shows into two temporary tables: `all_market` and `all_filings`."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -23,24 +23,42 @@ class _Joins:
         return self._aliases.setdefault(query, f"joined_{len(self._aliases)}")
 
     def alias_of_table(self, table: str, where: dict[str, str]) -> str:
-        conditions = [f"{name} = {quoted(value)}" for name, value in where.items()]
-        return self.alias(f"FROM {table} WHERE {' AND '.join(conditions) or 'true'}")
+        return self.alias(_rows_of(table, where))
 
     def sql(self) -> str:
-        clauses = [f"FROM {self._frame}_rows AS base"]
+        clauses = [f"FROM shown_{self._frame} AS base"]
         for query, alias in self._aliases.items():
             same_row = " AND ".join(f"{alias}.{name} = base.{name}" for name in _KEYS[self._frame])
-            clauses.append(f"LEFT JOIN ({query}\n) AS {alias} ON {same_row}")
+            # Cut down first, so that no join has to hold every filer's history.
+            shown = f"FROM ({query}\n) SEMI JOIN shown_{self._frame} USING ({', '.join(_KEYS[self._frame])})"
+            clauses.append(f"LEFT JOIN ({shown}) AS {alias} ON {same_row}")
         return "\n".join(clauses)
+
+
+def every_value(results: Results, figure: BankFigure) -> str:
+    """A query for one figure of every bank and date, shown or not, with its peer group."""
+    source = _added_columns(results, figure.frame).get(figure.name, _rows_of(figure.table, figure.where))
+    same_row = " AND ".join(f"own.{name} = base.{name}" for name in _KEYS[figure.frame])
+    return f"""
+        SELECT base.*, own.{figure.name} AS value FROM {figure.frame}_rows AS base
+        JOIN ({source}\n) AS own ON {same_row} WHERE own.{figure.name} IS NOT NULL"""
+
+
+def _added_columns(results: Results, frame: str) -> dict[str, str]:
+    """The query behind each column that the measures add to a frame."""
+    queries = [path.read_text("utf-8") for path in reversed(measure_files(f"report/{frame}_columns.sql"))]
+    return {name: query for query in queries for name in results.connection.sql(query).columns}
+
+
+def _rows_of(table: str, where: dict[str, str]) -> str:
+    return f"FROM {table} WHERE {' AND '.join(f'{name} = {quoted(value)}' for name, value in where.items()) or 'true'}"
 
 
 def create_wide_table(results: Results, frame: str, figures: Sequence[BankFigure]) -> str:
     """Create `all_<frame>`, and return a query for the page that keeps inputs only beside a bank's last figures."""
     joins, figures = _Joins(frame), [figure for figure in figures if figure.frame == frame]
-    columns = {name: f"base.{name}" for name in results.connection.sql(f"FROM {frame}_rows").columns}
-    for path in measure_files(f"report/{frame}_columns.sql"):
-        query = path.read_text("utf-8")
-        columns = {name: f"{joins.alias(query)}.{name}" for name in results.connection.sql(query).columns} | columns
+    columns = {name: f"base.{name}" for name in results.connection.sql(f"FROM shown_{frame}").columns}
+    columns = {name: f"{joins.alias(query)}.{name}" for name, query in _added_columns(results, frame).items()} | columns
     if frame == "filings":
         del columns["report_date"]  # the page calls it `date`, as for market figures
     for figure in figures:

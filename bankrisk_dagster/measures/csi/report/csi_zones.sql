@@ -1,6 +1,6 @@
 SELECT
     basis, date, count(zone) AS zoned, count(*) FILTER (zone = 'orange') AS orange, count(*) FILTER (zone = 'red') AS red
-FROM all_filings
+FROM filings_rows JOIN csi USING (basis, rssd_id, report_date)
 WHERE is_top_tier AND basis <> 'call_bank' AND zone IS NOT NULL
 GROUP BY basis, date
 ORDER BY basis, date
