@@ -4,7 +4,8 @@ A *split factor* is the number of the vendor's shares for each share that existe
 market cap = filed shares × split factor × adjusted price, whichever side of a later split the price is from.
 """
 
-from itertools import pairwise
+from collections.abc import Callable
+from itertools import compress, pairwise
 
 import numpy as np
 import pandas as pd
@@ -50,10 +51,13 @@ def adjust_share_counts(filings: pd.DataFrame, prices: pd.DataFrame) -> pd.DataF
         notes[filing] = repair or notes[filing]
     with np.errstate(divide="ignore", invalid="ignore"):
         _refuse_spikes(shares, factors, notes)
-        possible = [
-            _SPLITS[:0] if vendor_gives_splits else _splits_unseen(prices["price"], day, factor)
-            for day, factor in zip(filings.index, factors, strict=True)
-        ]
+        found = factors.copy()
+
+        def possible(row: int) -> np.ndarray:
+            return (
+                _SPLITS[:0] if vendor_gives_splits else _splits_unseen(prices["price"], filings.index[row], found[row])
+            )
+
         _infer_from_jumps(shares, factors, price, equity, possible, notes)
         price_to_book = shares * factors * price / equity
     for row in np.flatnonzero((equity > 0) & ~np.isnan(shares)):
@@ -86,19 +90,18 @@ def _factors_from_cents(price: pd.Series, shares: pd.Series) -> np.ndarray:
     """
     days, counted = shares.index, shares[shares > 0]
     checkpoints = days.unique().union(pd.date_range(days[0], price.index[-1], freq="QE")).union(price.index[-1:])
-    factor, factors = 1.0, {}
-    for day in checkpoints[::-1]:
-        past_year = pd.unique(price.loc[:day].to_numpy()[::-1][:250])
-        fits = _ratios_that_fit(past_year * factor)
-        after = counted.index.searchsorted(day, side="right")
-        if 0 < after < len(counted) and _within(jump := counted.iloc[after] / counted.iloc[after - 1], (0.01, 200)):
+    ends, afters = (index.searchsorted(checkpoints, side="right") for index in (price.index, counted.index))
+    closes, counts, factor, factors = price.to_numpy(), counted.to_numpy(), 1.0, np.ones(len(checkpoints))
+    for point in reversed(range(len(checkpoints))):
+        fits, after = _ratios_that_fit(pd.unique(closes[: ends[point]][::-1][:250]) * factor), afters[point]
+        if fits and 0 < after < len(counts) and _within(jump := counts[after] / counts[after - 1], (0.01, 200)):
             # A ratio also fits when the split came days earlier, and several do where a stock traded in steps of
             # five cents. The filings around the day tell which is meant.
             misses = {ratio: abs(np.log(ratio / jump)) for ratio in fits}
             fits = [ratio for ratio in sorted(fits, key=misses.__getitem__) if ratio < 1.25 or misses[ratio] < 0.2]
         factor *= fits[0] if fits else 1
-        factors[day] = factor
-    return np.array([factors[day] for day in days])
+        factors[point] = factor
+    return factors[checkpoints.get_indexer(days)]
 
 
 def _reverse_split_after(price: pd.Series, shares: pd.Series) -> int | None:
@@ -108,7 +111,8 @@ def _reverse_split_after(price: pd.Series, shares: pd.Series) -> int | None:
         return None
     before = price.loc[: counted.index[-1]].iloc[-750:]
     # In the SEC's tick size pilot, small stocks had to be quoted in steps of five cents.
-    closes = pd.unique(before[(before.index < "2016-10-01") | (before.index > "2018-09-30")].to_numpy())
+    days = before.index.to_numpy()
+    closes = pd.unique(before.to_numpy()[(days < np.datetime64("2016-10-01")) | (days > np.datetime64("2018-09-30"))])
     if len(closes) < 40:
         return None
     cents = closes * 100
@@ -127,7 +131,7 @@ def _ratios_that_fit(newest_first: np.ndarray) -> list[float]:
     # The short window serves when a stock dividend fell just before the quarter's end.
     for count, ratios in ((20, _SHOWN_BY_CENTS), (5, _STOCK_DIVIDENDS)):
         recent = newest_first[:count]
-        fits = [ratio for ratio in ratios if not _off_cents(recent * ratio).any()]
+        fits = list(compress(ratios, ~_off_cents(np.outer(ratios, recent)).any(axis=1)))
         if fits and _off_cents(recent).sum() >= 3:
             return fits
     return []
@@ -160,7 +164,7 @@ def _infer_from_jumps(
     factors: np.ndarray,
     price: np.ndarray,
     equity: np.ndarray,
-    possible: list[np.ndarray],
+    possible: Callable[[int], np.ndarray],
     notes: list[str],
 ) -> None:
     """Working back from the last filing, read a jump in shares that book equity does not share as a split."""
@@ -173,7 +177,7 @@ def _infer_from_jumps(
         jump = np.log(after / before)
         ratio = _SPLITS[np.argmin(np.abs(jump - np.log(_SPLITS)))]
         # Buybacks and awards blur a ratio, but a small one must be sharp to tell it from them.
-        is_split = ratio in possible[earlier] and abs(jump - np.log(ratio)) < min(0.09 * abs(np.log(ratio)), 0.1)
+        is_split = abs(jump - np.log(ratio)) < min(0.09 * abs(np.log(ratio)), 0.1) and ratio in possible(earlier)
         if not is_split and abs(jump) < _LARGE_JUMP:
             continue
         was_usual = _within(before * price[earlier] / equity[earlier], _USUAL_PRICE_TO_BOOK)

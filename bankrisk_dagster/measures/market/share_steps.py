@@ -3,6 +3,7 @@
 import pandas as pd
 from duckdb import DuckDBPyRelation
 
+from bankrisk_dagster.engine.database_files import quoted
 from bankrisk_dagster.engine.steps import Run, step
 from bankrisk_dagster.ingest.datasets.sec import COVER_SHARES
 from bankrisk_dagster.models.splits import adjust_share_counts
@@ -57,13 +58,15 @@ def _as_counted(reports: pd.DataFrame) -> pd.DataFrame:
 def _closes(prices: DuckDBPyRelation, tickers: pd.Series) -> dict[str, pd.DataFrame]:
     if tickers.empty:
         return {}
-    closes = prices.filter("price > 0").select("ticker, date, price, traded_price").order("ticker, date").df()
-    return dict(iter(closes[closes["ticker"].isin(tickers)].set_index("date").groupby("ticker")))
+    wanted = prices.filter(f"price > 0 AND ticker IN ({', '.join(map(quoted, tickers.unique()))})")
+    closes = wanted.select("ticker, date, price, traded_price").order("ticker, date").df()
+    return dict(iter(closes.set_index("date").groupby("ticker")))
 
 
 def _adjusted(filed: pd.DataFrame, closes: pd.DataFrame, ticker: str, run: Run, source: str = "") -> pd.DataFrame:
     adjusted = adjust_share_counts(filed, closes)
-    for note, rows in adjusted[adjusted["note"] != ""].groupby("note"):
-        quarters = ", ".join(map(str, rows.index.to_period("Q").unique()))
+    notes = adjusted["note"].tolist()
+    for note in sorted(set(notes) - {""}):
+        quarters = ", ".join(map(str, adjusted.index[[each == note for each in notes]].to_period("Q").unique()))
         run.issue("info" if note.endswith("shows in the prices") else "warning", ticker, f"{source}{quarters}: {note}")
-    return adjusted.assign(note=adjusted["note"].replace("", None))
+    return adjusted.assign(note=[note or None for note in notes])
