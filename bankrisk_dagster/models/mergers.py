@@ -15,7 +15,7 @@ def survivors(last_filed: pd.Series, mergers: pd.DataFrame) -> pd.Series:
     A bank that was shared among several successors goes to one of them, a filer if possible, so it counts once.
     """
     filed = dict(zip(last_filed.index.tolist(), last_filed.to_numpy("datetime64[D]").tolist(), strict=True))
-    end, events = max(filed.values()), defaultdict(list)
+    end, events = last_filed.max().date(), defaultdict(list)
     ids = (mergers[name].tolist() for name in ("predecessor_rssd_id", "successor_rssd_id"))
     for bank, successor, date in zip(*ids, mergers["date"].to_numpy("datetime64[D]").tolist(), strict=True):
         if date and date <= end:

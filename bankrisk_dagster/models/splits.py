@@ -5,7 +5,7 @@ market cap = filed shares × split factor × adjusted price, whichever side of a
 """
 
 from collections.abc import Callable
-from itertools import compress, pairwise
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -131,7 +131,7 @@ def _ratios_that_fit(newest_first: np.ndarray) -> list[float]:
     # The short window serves when a stock dividend fell just before the quarter's end.
     for count, ratios in ((20, _SHOWN_BY_CENTS), (5, _STOCK_DIVIDENDS)):
         recent = newest_first[:count]
-        fits = list(compress(ratios, ~_off_cents(np.outer(ratios, recent)).any(axis=1)))
+        fits = np.array(ratios)[_off_cents(np.outer(ratios, recent)).sum(axis=1) == 0].tolist()
         if fits and _off_cents(recent).sum() >= 3:
             return fits
     return []
