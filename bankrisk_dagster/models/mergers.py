@@ -1,5 +1,6 @@
 """Which bank each bank ended up as."""
 
+import datetime
 from collections import defaultdict
 
 import pandas as pd
@@ -14,7 +15,9 @@ def survivors(last_filed: pd.Series, mergers: pd.DataFrame) -> pd.Series:
 
     A bank that was shared among several successors goes to one of them, a filer if possible, so it counts once.
     """
-    filed = dict(zip(last_filed.index.tolist(), last_filed.to_numpy("datetime64[D]").tolist(), strict=True))
+    filed: dict[int, datetime.date] = dict(
+        zip(last_filed.index.tolist(), last_filed.to_numpy("datetime64[D]").tolist(), strict=True)
+    )
     end, events = last_filed.max().date(), defaultdict(list)
     ids = (mergers[name].tolist() for name in ("predecessor_rssd_id", "successor_rssd_id"))
     for bank, successor, date in zip(*ids, mergers["date"].to_numpy("datetime64[D]").tolist(), strict=True):
@@ -24,7 +27,7 @@ def survivors(last_filed: pd.Series, mergers: pd.DataFrame) -> pd.Series:
     def survivor(bank: int) -> int:
         found, since, seen = bank, filed[bank], {bank}
         while filed.get(bank) != end:
-            since = max(since, filed.get(bank, since))
+            since = max(since, filed.get(bank) or since)
             later = [event for event in events[bank] if event[0] >= since and event[2] not in seen]
             if not later:
                 break
