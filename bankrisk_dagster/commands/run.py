@@ -12,7 +12,7 @@ def run(arguments: argparse.Namespace, locations: Locations) -> int:
     # These take seconds to import, which the other commands should not pay.
     from bankrisk_dagster.engine.graph import all_steps
     from bankrisk_dagster.engine.opening import open_pipeline
-    from bankrisk_dagster.engine.reading_ahead import reading_ahead
+    from bankrisk_dagster.engine.working_ahead import working_ahead
     from bankrisk_dagster.present.terminal.progress import log_line, showing_progress
     from bankrisk_dagster.present.terminal.summary import summary
     from bankrisk_dagster.settings import load_settings
@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace, locations: Locations) -> int:
     settings = load_settings(locations.config)
     with (
         open_pipeline(all_steps(), locations, settings) as pipeline,
-        reading_ahead(locations, settings),
+        working_ahead(pipeline),
         showing_progress(pipeline, started),
     ):
         from bankrisk_dagster.definitions import build_definitions

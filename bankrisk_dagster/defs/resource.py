@@ -10,8 +10,8 @@ from pydantic import PrivateAttr, create_model
 from bankrisk_dagster.defs.run_config import given_values, optional_fields
 from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
-from bankrisk_dagster.engine.reading_ahead import reading_ahead
 from bankrisk_dagster.engine.runner import Pipeline
+from bankrisk_dagster.engine.working_ahead import working_ahead
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.settings import Settings, load_settings, overridden, parse_settings
@@ -66,7 +66,7 @@ class BankriskResource(_Overrides):
             settings = parse_settings(values, "run config")
             with (
                 open_pipeline(all_steps(), locations, settings, wait=True) as pipeline,
-                reading_ahead(locations, settings),
+                working_ahead(pipeline),
             ):
                 if context.log:
                     pipeline.progress = context.log.info

@@ -45,8 +45,10 @@ def _data_folder_assets(steps: Sequence[Step]) -> dg.AssetsDefinition:
 
 def _step_asset(step: Step) -> dg.AssetsDefinition:
     specs = [asset_specs()[table] for table in step.outputs]
+    # The later such a step runs, the more of its work the helper has done.
+    tags = {"dagster/priority": -1} if step.head_start else None
 
-    @dg.multi_asset(name=step.name, specs=specs, check_specs=_check_specs(step), can_subset=True)
+    @dg.multi_asset(name=step.name, specs=specs, check_specs=_check_specs(step), can_subset=True, op_tags=tags)
     def build(context: dg.AssetExecutionContext, bankrisk: BankriskResource) -> Iterator[Event]:
         yield from _step_events(step, context, bankrisk.pipeline)
 

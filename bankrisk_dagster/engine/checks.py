@@ -20,6 +20,7 @@ class Check:
     blocking: bool
     """If a blocking check fails, the run stops. Other checks return `subject` and `message` for `data_issues`."""
     sql: SqlText
+    is_of_key: bool = False
 
     @property
     def id(self) -> str:
@@ -35,7 +36,9 @@ def checks_of(table_name: str) -> list[Check]:
         key = ", ".join(f'"{name}"' for name in table.key)
         blank = " OR ".join(f'"{name}" IS NULL' for name in table.key)
         sql = f"SELECT {key} FROM {table.name} GROUP BY ALL HAVING count(*) > 1 OR {blank}"
-        checks.append(Check(table.name, "key_is_unique", f"One row for each {key}.", True, SqlText(sql)))
+        checks.append(
+            Check(table.name, "key_is_unique", f"One row for each {key}.", True, SqlText(sql), is_of_key=True)
+        )
     if floats := [column.name for column in table.columns if column.type == "DOUBLE"]:
         sql = f"SELECT * FROM {table.name} WHERE " + " OR ".join(f'NOT isfinite("{name}")' for name in floats)
         checks.append(Check(table.name, "values_are_finite", "No NaN and no infinity.", True, SqlText(sql)))

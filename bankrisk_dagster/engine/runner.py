@@ -45,6 +45,8 @@ class Pipeline:
         self.progress: Callable[[str], None] = lambda message: None
         self.on_advance: Callable[[str, float], None] = lambda step, share: None
         """Told which step is being built, and the share of it that is done."""
+        self.stop_helper: Callable[[], None] = lambda: None
+        """Ends the process of `engine.working_ahead`, so that the run has the caches to itself."""
         self.previews = True
         """Whether to draw each table's chart for Dagster, which takes longer than most steps."""
         self.built: list[str] = []
@@ -162,6 +164,8 @@ class Pipeline:
     def _execute(self, step: Step, run: Run, record: BuildRecord) -> None:
         started = time.monotonic()
         run.on_advance(0)
+        if step.head_start:
+            self.stop_helper()
         results = step.build(run, self.settings)
         with self.warehouse.transaction():
             store(step, results, run, self.settings, record)

@@ -86,6 +86,7 @@ class Step:
     build: Callable[[Run, Settings], Mapping[str, Any]]
     reads: tuple[str, ...] = ()
     always: bool = False
+    head_start: tuple[str, ...] = ()
     sql: str = ""
     cautions: tuple[CautionRule, ...] = ()
     source: Path = Path()
@@ -100,7 +101,12 @@ def setting_value(settings: Settings, dotted: str) -> Any:
 
 
 def step(
-    *outputs: str, reads: Sequence[str] = (), seeds: Sequence[str] = (), after: Sequence[str] = (), always: bool = False
+    *outputs: str,
+    reads: Sequence[str] = (),
+    seeds: Sequence[str] = (),
+    after: Sequence[str] = (),
+    always: bool = False,
+    head_start: Sequence[str] = (),
 ) -> Callable[[Callable[..., Any]], Step]:
     """Turn a function into the step that builds the table of the same name.
 
@@ -113,6 +119,7 @@ def step(
         seeds: files in `seeds/reference` that it reads.
         after: further tables that must be built first.
         always: build on every run, because it depends on more than its inputs.
+        head_start: for a step that caches its work, the parts of the data folder that suffice to begin it early.
     """
 
     def decorate(function: Callable[..., Any]) -> Step:
@@ -143,6 +150,7 @@ def step(
             build=build,
             reads=tuple(reads),
             always=always,
+            head_start=tuple(head_start),
             source=Path(function.__code__.co_filename),
             line=function.__code__.co_firstlineno,
         )

@@ -93,6 +93,8 @@ def _check(table: catalog.Table, run: Run, settings: Settings, record: BuildReco
 
 def _require(checks: list[Check], run: Run, settings: Settings) -> None:
     for check in checks:
+        if check.is_of_key and run.warehouse.has_distinct_key_hashes(catalog.tables()[check.table]):
+            continue
         query = check.sql.bind(settings)
         if count := run.warehouse.count(query):
             sample = run.warehouse.connection.execute(f"FROM ({query.sql}\n) LIMIT 5", query.parameters).df()

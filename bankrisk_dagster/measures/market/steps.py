@@ -8,7 +8,7 @@ from bankrisk_dagster.engine.steps import Run, Severity, step
 from bankrisk_dagster.measures.market.settings import LrmesSettings, MertonSettings
 
 
-@step()
+@step(head_start=["prices", "firms"])
 def lrmes(firm_dates: pd.DataFrame, prices: duckdb.DuckDBPyRelation, settings: LrmesSettings, run: Run) -> pd.DataFrame:
     # Imported here so that commands which estimate nothing do not wait for Numba.
     from bankrisk_dagster.measures.market.panels import lrmes_panel
