@@ -52,6 +52,8 @@ class Table:
     """Tables whose `caution` passes to this one's rows."""
     by_quarter: Reach | None = None
     """Set for a table in which only the quarters whose inputs have changed are rebuilt."""
+    stored_by: str | None = None
+    """How a large table's rows are ordered within a quarter when published; "" keeps them as built."""
 
     @property
     def time_column(self) -> str | None:
@@ -87,6 +89,7 @@ def tables() -> dict[str, Table]:
                 published=entry.get("published", True),
                 inherits=tuple(entry.get("inherits", "").split()),
                 by_quarter=Reach(**entry["by_quarter"]) if "by_quarter" in entry else None,
+                stored_by=entry.get("stored_by"),
             )
     return found
 

@@ -123,13 +123,18 @@ def _write(pipeline: Pipeline, table: catalog.Table, content: Content, kept: lis
     if not _is_large(table, content):
         connection.execute(f"INSERT INTO draft.{table.name} FROM {table.name} ORDER BY {ordering(table)}")
         return
-    # A bank's rows side by side compress best. Sorting its hundreds of cells too would only cost time.
-    is_long = bool({"code", "concept"} & set(table.key))
-    key = ("report_date", "rssd_id") if is_long else sorted(table.key, key=lambda name: name != "report_date")
     for batch in in_batches(sorted(content.keys() - kept), [content], _ROWS_TO_SORT):
-        order = ", ".join(key) or "ALL"
         where = within(table.time_column, batch)
-        connection.execute(f"INSERT INTO draft.{table.name} FROM {table.name} WHERE {where} ORDER BY {order}")
+        connection.execute(f"INSERT INTO draft.{table.name} FROM {table.name} WHERE {where} {_order_by(table)}")
+
+
+def _order_by(table: catalog.Table) -> str:
+    """DuckDB gives neighbouring figures as many bits as their range needs, so like sizes are stored side by side."""
+    if table.stored_by is not None:
+        return f"ORDER BY {table.time_column}, {table.stored_by}" if table.stored_by else ""
+    if table.time_column == "report_date" and "total_assets" in table.column_names:
+        return "ORDER BY report_date, total_assets DESC"
+    return f"ORDER BY {', '.join(sorted(table.key, key=lambda name: name != 'report_date')) or 'ALL'}"
 
 
 def _comments(pipeline: Pipeline, table: catalog.Table) -> str:

@@ -61,10 +61,11 @@ def _paired(first: ReturnSeries, second: ReturnSeries, quantile: float, fewest: 
         raise ValueError("quantile must lie between 0 and 1")
     if not isinstance(first, np.ndarray) and not isinstance(second, np.ndarray):
         first, second = pd.DataFrame(first).align(pd.DataFrame(second), join="inner", axis="index")
-    x, y = (np.asarray(values, np.float64).reshape(len(values), -1 if len(values) else 1) for values in (first, second))
-    if x.shape != y.shape or x.shape[1] != 1:
+    x, y = np.asarray(first, np.float64), np.asarray(second, np.float64)
+    if not len(x) == len(y) == x.size == y.size:
         raise ValueError("pass two series of returns for the same days")
-    both = np.isfinite(x[:, 0] + y[:, 0])
-    if np.count_nonzero(both) < max(fewest, 2):
+    x, y = x.ravel(), y.ravel()
+    both = np.isfinite(x + y)
+    if (days := np.count_nonzero(both)) < max(fewest, 2):
         raise NotEstimable(f"fewer than {max(fewest, 2)} daily returns")
-    return x[both, 0], y[both, 0]
+    return (x.copy(), y.copy()) if days == len(x) else (x[both], y[both])

@@ -100,14 +100,18 @@ class Ledger:
 
         is_new, before = books.filed == quarter, books.principal @ members.T
         last_market = self._market
-        for step in range(books.filed.min(initial=quarter) + 1, quarter + 1):
+        for step in range(books.filed.min(initial=quarter) + 1, quarter):
             rows = np.flatnonzero(books.filed < step)
             aged_at = self._par(past, step - 1, last_market)
-            last_market = market if step == quarter else self._par(past, step, aged_at)
+            last_market = self._par(past, step, aged_at)
             way = ((step - books.filed[rows]) / (quarter - books.filed[rows]))[:, None]
-            target = filed[rows] if step == quarter else before[rows] + way * (filed[rows] - before[rows])
+            target = before[rows] + way * (filed[rows] - before[rows])
             aged = self._aged(books.principal[rows], books.coupons[rows], aged_at)
             books.principal[rows], books.coupons[rows] = _matched(*aged, members, target, last_market)
+        if not is_new.all():
+            aged = self._aged(books.principal, books.coupons, self._par(past, quarter - 1, last_market))
+            principal, coupons = _matched(*aged, members, filed, market)
+            books = books._replace(principal=principal, coupons=coupons)
         if is_new.any():
             coupons, books.rates_from[is_new] = self._opening_coupons(quarter, market, past)
             books.principal[is_new] = filed[is_new] @ (members / members.sum(axis=1, keepdims=True))
@@ -152,10 +156,12 @@ def _matched(
 ) -> tuple[Floats, Floats]:
     """Retire each bucket's excess pro rata, and issue its shortfall at par, evenly over its terms."""
     held = principal @ members.T
-    kept = principal * (np.divide(amounts, held, out=np.ones_like(held), where=held > amounts) @ members)
-    total = kept + np.maximum(amounts - held, 0) @ (members / members.sum(axis=1, keepdims=True))
-    old_share = np.divide(kept, total, out=np.zeros_like(kept), where=total > 0)
-    return total, market + old_share * (coupons - market)
+    kept = np.divide(amounts, held, out=np.ones_like(held), where=held > amounts) @ members
+    issued = np.maximum(amounts - held, 0) @ (members / members.sum(axis=1, keepdims=True))
+    # Imported here, so that commands which value nothing do not wait for Numba.
+    from bankrisk_dagster.models._kernels.schedules import pooled
+
+    return pooled(principal, coupons, kept, issued, market)
 
 
 class _Books(NamedTuple):
@@ -184,9 +190,12 @@ class _Books(NamedTuple):
 
     def of(self, banks: pd.Index, quarter: int) -> "_Books":
         """A copy of these banks' rows. One that has none gets an empty row that opens in `quarter`."""
-        found, rows = _Books.empty(self.principal.shape[1], banks, quarter), self.banks.get_indexer(banks)
-        for target, source in zip(found[1:], self[1:], strict=True):
-            target[rows >= 0] = source[rows[rows >= 0]]
+        blank, rows = _Books.empty(self.principal.shape[1], banks, quarter), self.banks.get_indexer(banks)
+        if self.banks.empty:
+            return blank
+        found = _Books(banks, *(part[rows] for part in self[1:]))
+        for target, source in zip(found[1:], blank[1:], strict=True):
+            target[rows < 0] = source[rows < 0]
         return found
 
 

@@ -105,9 +105,13 @@ def _merge(filers: pa.Table, cells: pa.Table, quarter: str, issues: list[Issue])
     present = np.zeros((len(ids), len(sources)), dtype=bool)
     present[filer, rank] = True
     sheet_filer, sheet_rank = np.nonzero(present)
+    # Over half of the cells are zeros, which take no space once they are set apart.
+    kept = np.flatnonzero(best[slot] == demerit)
+    place = (values[kept] == 0) * len(ids) + filer[kept]
+    kept = kept[place.astype(np.min_scalar_type(2 * len(ids))).argsort(kind="stable")]
     return {
         "filers": _details(filers, ids, sources).append_column("source_file", _named(present.argmax(axis=1), sources)),
-        "filing_cells": cells.filter(best[slot] == demerit),
+        "filing_cells": cells.take(kept),
         "filing_sheets": pa.table({"rssd_id": ids.take(sheet_filer), "source_file": _named(sheet_rank, sources)}),
     }
 
