@@ -34,6 +34,7 @@ _LOWEST_PRIORITY = 19
 @contextmanager
 def working_ahead(pipeline: Pipeline) -> Iterator[None]:
     locations, settings = pipeline.locations, pipeline.settings
+    shutil.rmtree(locations.work / _SCRATCH, ignore_errors=True)  # a killed run leaves it behind
     files = sum(1 for form in _FORMS for _ in (locations.data / form).glob("*"))
     if files < _FEWEST_FILES or settings.compute.workers == 1 or (locations.cache / "parsed" / _FORMS[0]).exists():
         yield

@@ -1,0 +1,34 @@
+"""The helper of a first run saves time, and changes no result."""
+
+import shutil
+
+import psutil
+
+from bankrisk_dagster.engine import working_ahead
+from bankrisk_dagster.engine.estimation import batches
+from bankrisk_dagster.settings import load_settings
+
+LRMES = "FROM lrmes ORDER BY ALL"
+
+
+def test_estimates_begun_from_prices_alone_are_those_that_the_run_needs(site, monkeypatch):
+    expected = site.query(LRMES)
+    shutil.rmtree(site.out)
+    working_ahead.build_head_starts(site.locations, load_settings(site.locations.config))
+    monkeypatch.delattr(batches, "on_threads")  # so that any further estimate fails
+    with site.open() as pipeline:
+        pipeline.build("lrmes")
+        assert len(expected) > 3 and pipeline.warehouse.connection.sql(LRMES).df().equals(expected)
+
+
+def test_the_helper_ends_before_the_run_estimates_and_leaves_nothing_behind(site, monkeypatch):
+    def helpers():
+        return [child for child in psutil.Process().children() if working_ahead.__name__ in child.cmdline()]
+
+    monkeypatch.setattr(working_ahead, "_FEWEST_FILES", 1)
+    shutil.rmtree(site.out)
+    with site.open() as pipeline, working_ahead.working_ahead(pipeline):
+        pipeline.build("filers")
+        assert helpers()
+        pipeline.build("lrmes")
+        assert not helpers() and not (site.out / "work" / "ahead").exists()
