@@ -1,6 +1,7 @@
 import gc
 import io
 import os
+import re
 import subprocess
 import sys
 from contextlib import suppress
@@ -28,6 +29,17 @@ os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 gc.set_threshold(100_000, 20, 100)  # as the command line does
 for variable in ("BANKRISK_DATA", "BANKRISK_OUT", "BANKRISK_CONFIG", "BANKRISK_ASSETS", "DAGSTER_HOME"):
     os.environ.pop(variable, None)
+
+
+def pytest_collection_modifyitems(items):
+    """The tests of the real run come first, so that one worker builds it and no other has to wait for it."""
+
+    def rank(item):
+        # A test may also name the fixture in a parameter.
+        used = {*getattr(item, "fixturenames", ()), *re.split(r"[-\[\]]", item.name)}
+        return "real_published" not in used, "real" not in used
+
+    items.sort(key=rank)
 
 
 def run_command(*arguments, **options):

@@ -11,6 +11,7 @@ def run(arguments: argparse.Namespace, locations: Locations) -> int:
     started = time.monotonic()
     # These take seconds to import, which the other commands should not pay.
     from bankrisk_dagster.engine.graph import all_steps
+    from bankrisk_dagster.engine.interrupts import heeding_interrupts
     from bankrisk_dagster.engine.opening import open_pipeline
     from bankrisk_dagster.engine.working_ahead import working_ahead
     from bankrisk_dagster.present.terminal.progress import log_line, showing_progress
@@ -25,6 +26,7 @@ def run(arguments: argparse.Namespace, locations: Locations) -> int:
         open_pipeline(all_steps(), locations, settings) as pipeline,
         working_ahead(pipeline),
         showing_progress(pipeline, started),
+        heeding_interrupts(pipeline),
     ):
         from bankrisk_dagster.definitions import build_definitions
         from bankrisk_dagster.defs.direct_run import run_everything

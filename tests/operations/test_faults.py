@@ -8,12 +8,14 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import pytest
 
-from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.cli import main
+from bankrisk_dagster.engine import catalog, runner
 from bankrisk_dagster.engine.publish import publish
 from bankrisk_dagster.errors import BankriskError
 
@@ -45,7 +47,8 @@ def assert_plain_failure(result, *phrases):
 @pytest.mark.parametrize("point", ["built filing_cells", "built srisk:", "while publishing"])
 def test_a_killed_run(site, point):
     site.configure(NEW_K)
-    shutil.rmtree(site.out / "work")
+    if point == "built filing_cells":
+        shutil.rmtree(site.out / "work")
     command = [sys.executable, "-m", "bankrisk_dagster", "run", *site.options]
     with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True) as run:
         if point == "while publishing":
@@ -69,6 +72,20 @@ def test_ctrl_c_ends_a_run_without_a_traceback(site):
         run.send_signal(signal.SIGINT)
         rest = run.stderr.read()
     assert (run.returncode, rest.splitlines()[-1]) == (130, "interrupted") and "Traceback" not in rest
+    assert published_k(site) == 0.08
+
+
+def test_ctrl_c_ends_a_run_though_a_library_swallows_it(site, monkeypatch):
+    store = runner.store
+
+    def store_despite_an_interrupt(*arguments):
+        with suppress(BaseException):
+            signal.raise_signal(signal.SIGINT)
+        store(*arguments)
+
+    monkeypatch.setattr(runner, "store", store_despite_an_interrupt)
+    site.configure(NEW_K)
+    assert main(["run", *map(str, site.options)]) == 130
     assert published_k(site) == 0.08
 
 

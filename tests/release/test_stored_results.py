@@ -38,7 +38,8 @@ def run_release(folder):
     (folder / "settings.toml").write_text(SETTINGS)
     options = ["--data", folder / "data", "--out", folder / "out", "--config", folder / "settings.toml"]
     command = [sys.executable, "-m", "bankrisk_dagster", "run", *options]
-    environment = {**os.environ, "PYTHONPATH": str(code)}
+    # Optimizing its kernels would take far longer than running them on this slice.
+    environment = {**os.environ, "PYTHONPATH": str(code), "NUMBA_OPT": "0"}
     result = subprocess.run(command, cwd=code, env=environment, capture_output=True, text=True, check=False)
     assert result.returncode == 0, result.stderr[-3000:]
     return options
