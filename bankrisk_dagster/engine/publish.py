@@ -4,6 +4,8 @@ import json
 import os
 import shutil
 import zlib
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -26,6 +28,7 @@ _MOST_ROWS_TO_REWRITE = 100_000
 _ROWS_TO_SORT = 1_500_000
 # Replaced rows leave holes, so a file that has grown by this much is written afresh.
 _MOST_GROWTH = 1.3
+_WRITERS = 2
 
 
 def publish(pipeline: Pipeline) -> None:
@@ -53,7 +56,8 @@ def _publish(pipeline: Pipeline) -> None:
         last = _start_from_published(target, manifest, draft, forms)
         stored: dict[str, Content] = last.get("contents", {})
         outdated = [table for table in tables if stored.get(table.name) != contents[table.name]]
-        connection.execute(f"ATTACH {quoted(draft)} AS draft")
+        # A draft that is not finished is thrown away, so it needs no log.
+        connection.execute(f"ATTACH {quoted(draft)} AS draft (RECOVERY_MODE no_wal_writes)")
         kept = {
             table.name: _kept_quarters(table, stored.get(table.name, {}), contents[table.name]) for table in outdated
         }
@@ -66,10 +70,9 @@ def _publish(pipeline: Pipeline) -> None:
                 else f"DROP TABLE draft.{table.name}"
             )
         connection.execute("CHECKPOINT draft; SET preserve_insertion_order = true")
-        with pipeline.warehouse.transaction():
-            for number, table in enumerate(outdated):
-                pipeline.on_advance("publishing", number / len(outdated))
-                _write(pipeline, table, contents[table.name], kept[table.name])
+        _run_side_by_side(
+            pipeline, [list(_copying(pipeline, table, contents[table.name], kept[table.name])) for table in outdated]
+        )
         connection.execute("CHECKPOINT draft; DETACH draft")
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
@@ -116,16 +119,33 @@ def _kept_quarters(table: catalog.Table, stored: Content, content: Content) -> l
     return kept if _is_large(table, content) and len(kept) > len(content) / 2 else []
 
 
-def _write(pipeline: Pipeline, table: catalog.Table, content: Content, kept: list[str]) -> None:
-    connection = pipeline.warehouse.connection
+def _run_side_by_side(pipeline: Pipeline, scripts: list[list[str]]) -> None:
+    """Copying one table at a time would leave a core idle for much of the time."""
+
+    def run(statements: list[str]) -> None:
+        with pipeline.warehouse.connection.cursor() as connection:
+            connection.execute(";".join(["BEGIN", *statements, "COMMIT"]))
+
+    pool = ThreadPoolExecutor(min(pipeline.settings.compute.workers or _WRITERS, _WRITERS))
+    try:
+        for number, script in enumerate([pool.submit(run, statements) for statements in scripts]):
+            pipeline.on_advance("publishing", number / len(scripts))
+            script.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _copying(pipeline: Pipeline, table: catalog.Table, content: Content, kept: list[str]) -> Iterator[str]:
+    """The statements that copy a table to the draft, but for the quarters that it has `kept`."""
     if not kept:
-        connection.execute(f"CREATE TABLE draft.{table.name} AS FROM {table.name} LIMIT 0;{_comments(pipeline, table)}")
+        yield f"CREATE TABLE draft.{table.name} AS FROM {table.name} LIMIT 0"
+        yield _comments(pipeline, table)
+    insert = f"INSERT INTO draft.{table.name} FROM {table.name}"
     if not _is_large(table, content):
-        connection.execute(f"INSERT INTO draft.{table.name} FROM {table.name} ORDER BY {ordering(table)}")
+        yield f"{insert} ORDER BY {ordering(table)}"
         return
     for batch in in_batches(sorted(content.keys() - kept), [content], _ROWS_TO_SORT):
-        where = within(table.time_column, batch)
-        connection.execute(f"INSERT INTO draft.{table.name} FROM {table.name} WHERE {where} {_order_by(table)}")
+        yield f"{insert} WHERE {within(table.time_column, batch)} {_order_by(table)}"
 
 
 def _order_by(table: catalog.Table) -> str:
