@@ -40,7 +40,7 @@ SELECT
                 ][place],
                 100 * [equity_ratio, bad_asset_ratio, income_ratio, late_ratio, noncore_ratio, brokered_ratio, construction_ratio][place]
             )
-        ), '; '), ''), 'nothing stands out')
+        ), '; '), ''), 'no single ratio explains it')
     END AS drivers,
     pushed.csi, pushed.zone, pushed.texas_ratio,
     failed_within(1, pushed.report_date + $filings__known_after_days::INT, failures.date, span.listed_from, span.listed_to) AS failed,

@@ -96,3 +96,8 @@ def test_csi_covers_every_insured_bank_since_1998_and_its_zones_order_failures(r
 def test_odds_that_rest_on_unrealized_losses_say_so(real):
     rows = real.query("FROM failure_risk WHERE name LIKE 'CHARLES SCHWAB BANK%' AND report_date = '2022-12-31'")
     assert "may be overstated" in rows.caution.item()
+
+
+def test_a_bank_on_the_watch_list_is_never_said_to_have_nothing_that_stands_out(demo):
+    reasons = demo.table("watch_list").credit_reason.dropna()
+    assert reasons.str.endswith("no single ratio explains it").any() and not reasons.str.contains("nothing").any()

@@ -34,5 +34,5 @@ def test_the_network_is_the_librarys_and_its_links_add_up(demo, returns):
 def test_real_banks_moved_together_more_in_march_2020(real):
     rows = real.table("connectedness").set_index("date")[["total", "absorption_ratio"]]
     assert (rows.loc["2020-03-31"] > rows.loc["2020-01-31"] + 0.02).all()
-    negative = real.query("SELECT caution FROM covar WHERE delta_covar < 0").caution
+    negative = real.query("SELECT caution FROM covar WHERE least(delta_covar, historical_mes) < 0").caution
     assert len(negative) and negative.notna().all()
