@@ -67,7 +67,7 @@ def by_quarters(data: Path, board: Scoreboard) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         for count in (len(files) // 2, len(files)):
             folder = linked_folder(Path(scratch, f"data{count}"), data, files[:count])
-            filings, seconds = time_steps(folder, Path(scratch, "out"))
+            filings, seconds = time_steps(folder, Path(scratch, f"out{count}"))
             board.note(f"{count} quarters, {filings:,} filings", f"{seconds:.1f} s")
             paces.append(seconds / filings)
     board.at_most("all quarters, seconds", seconds, 60)
