@@ -11,7 +11,9 @@ from bankrisk_dagster.engine.runner import Pipeline
 
 def log_line(message: str, started: float, stream: TextIO) -> None:
     minutes, seconds = divmod(round(time.monotonic() - started), 60)
-    print(f"{minutes:2d}:{seconds:02d}  {message}", file=stream, flush=True)
+    # One write, so that Ctrl-C cannot come between a line and its end.
+    stream.write(f"{minutes:2d}:{seconds:02d}  {message}\n")
+    stream.flush()
 
 
 @contextmanager
