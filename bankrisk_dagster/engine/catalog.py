@@ -63,6 +63,11 @@ class Table:
     def column_names(self) -> list[str]:
         return [column.name for column in self.columns]
 
+    @property
+    def key_is_blank(self) -> str:
+        """A SQL condition for the rows that lack a part of their key."""
+        return " OR ".join(f'"{name}" IS NULL' for name in self.key)
+
     def column(self, name: str) -> Column:
         return self.columns[self.column_names.index(name)]
 

@@ -34,8 +34,7 @@ def checks_of(table_name: str) -> list[Check]:
     checks = []
     if table.key:
         key = ", ".join(f'"{name}"' for name in table.key)
-        blank = " OR ".join(f'"{name}" IS NULL' for name in table.key)
-        sql = f"SELECT {key} FROM {table.name} GROUP BY ALL HAVING count(*) > 1 OR {blank}"
+        sql = f"SELECT {key} FROM {table.name} GROUP BY ALL HAVING count(*) > 1 OR {table.key_is_blank}"
         checks.append(
             Check(table.name, "key_is_unique", f"One row for each {key}.", True, SqlText(sql), is_of_key=True)
         )

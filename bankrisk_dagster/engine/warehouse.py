@@ -148,8 +148,7 @@ class Warehouse:
 
     def has_distinct_key_hashes(self, table: Table) -> bool:
         """If so, its keys are filled and unique. Sorting their hashes is three times as fast as grouping them."""
-        blank = " OR ".join(f'"{name}" IS NULL' for name in table.key)
-        sql = f"SELECT if({blank}, 0::UBIGINT, hash({ordering(table)})) AS hashes FROM {table.name}"
+        sql = f"SELECT if({table.key_is_blank}, 0::UBIGINT, hash({ordering(table)})) AS hashes FROM {table.name}"
         hashes = np.sort(self.connection.execute(sql).fetchnumpy()["hashes"])
         return bool(hashes.all() and (hashes[1:] != hashes[:-1]).all())
 

@@ -31,8 +31,9 @@ def load_frames(results: Results, figures: Sequence[BankFigure], scorecard: Mapp
     results.connection.execute(f"CREATE TEMP TABLE featured_banks AS {' UNION '.join(featured)}")
     results.connection.execute(Path(__file__).with_name("banks_and_peers.sql").read_text("utf-8"))
     market, filings = (create_wide_table(results, frame, figures) for frame in ("market", "filings"))
-    peers = [_peers_query(figure, every_value(results, figure), scorecard["min_peers"]) for figure in figures]
-    spreads = [_spread_query(figure, every_value(results, figure)) for figure in figures if figure.frame == "filings"]
+    values = list(zip(figures, every_value(results, figures), strict=True))
+    peers = [_peers_query(figure, query, scorecard["min_peers"]) for figure, query in values]
+    spreads = [_spread_query(figure, query) for figure, query in values if figure.frame == "filings"]
     queries = {
         "banks": "FROM all_banks ORDER BY ticker IS NULL, size DESC NULLS LAST, id",
         "market": f"{market} ORDER BY ticker, date",

@@ -35,13 +35,16 @@ class _Joins:
         return "\n".join(clauses)
 
 
-def every_value(results: Results, figure: BankFigure) -> str:
-    """A query for one figure of every bank and date, shown or not, with its peer group."""
-    source = _added_columns(results, figure.frame).get(figure.name, _rows_of(figure.table, figure.where))
-    same_row = " AND ".join(f"own.{name} = base.{name}" for name in _KEYS[figure.frame])
-    return f"""
-        SELECT base.*, own.{figure.name} AS value FROM {figure.frame}_rows AS base
-        JOIN ({source}\n) AS own ON {same_row} WHERE own.{figure.name} IS NOT NULL"""
+def every_value(results: Results, figures: Sequence[BankFigure]) -> list[str]:
+    """For each figure, a query for its value at every bank and date, shown or not, with the peer group."""
+    added, queries = {frame: _added_columns(results, frame) for frame in _KEYS}, []
+    for figure in figures:
+        source = added[figure.frame].get(figure.name, _rows_of(figure.table, figure.where))
+        same_row = " AND ".join(f"own.{name} = base.{name}" for name in _KEYS[figure.frame])
+        queries.append(f"""
+            SELECT base.*, own.{figure.name} AS value FROM {figure.frame}_rows AS base
+            JOIN ({source}\n) AS own ON {same_row} WHERE own.{figure.name} IS NOT NULL""")
+    return queries
 
 
 def _added_columns(results: Results, frame: str) -> dict[str, str]:
