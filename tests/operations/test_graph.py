@@ -81,8 +81,8 @@ def test_every_asset_is_grouped_described_and_leads_to_the_published_file(tmp_pa
     ],
 )
 def test_repeated_keys_and_infinite_values_are_never_stored(planted, rows, check):
-    with planted(given_market_caps="ticker,date,market_cap\n" + rows).open() as pipeline:
-        with pytest.raises(BrokenInvariant, match=check):
+    with planted(given_market_caps="ticker,date,market_cap\nB,2020-01-02,3\n" + rows).open() as pipeline:
+        with pytest.raises(BrokenInvariant, match=rf"given_market_caps\.{check} failed on 1 rows"):
             pipeline.build("given_market_caps")
         assert not pipeline.warehouse.connection.execute("FROM given_market_caps").fetchall()
 

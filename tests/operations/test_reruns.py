@@ -164,10 +164,3 @@ def test_a_broken_invariant_blocks_publishing(site, monkeypatch):
     assert failure.step_key == "srisk"
     assert "srisk.shares_add_up_to_one failed" in failure.step_failure_data.error.message
     assert site.database.read_bytes() == before
-
-
-@pytest.mark.parametrize("second_key", ["A,2020-01-02", ",2020-01-03"])
-def test_a_repeated_or_blank_key_blocks_its_table(planted, second_key):
-    prices = planted(prices=f"ticker,date,price\nA,2020-01-02,1\n{second_key},2\nB,2020-01-02,3")
-    with pytest.raises(storing.BrokenInvariant, match=r"prices\.key_is_unique failed on 1 rows"):
-        prices.table("prices")
