@@ -54,7 +54,8 @@ def gjr_dcc(data: Path, board: Scoreboard) -> None:
     for our, their in _race(board, "multiarch", ours, theirs, samples, target=10):
         residuals = np.asarray(their.std_resid).T.copy()
         margins = (norm.logpdf(residuals) - np.log(np.asarray(their.conditional_volatility)).T).sum(axis=1)
-        correlation = fit_dcc(*residuals).log_likelihood - (their.loglik - margins.sum())
+        days = np.arange(len(residuals[0]))
+        correlation = fit_dcc(residuals[0], days, residuals[1], days).log_likelihood - (their.loglik - margins.sum())
         steps.append([our.firm.log_likelihood - margins[0], our.market.log_likelihood - margins[1], correlation])
         totals.append(our.log_likelihood - their.loglik)
     for name, gains in {"each step's": np.array(steps), "the total": np.array(totals)}.items():

@@ -94,7 +94,7 @@ def tables_page() -> str:
             lines += ["", "| Column | Type | Unit | Meaning |", "|---|---|---|---|"]
             for column in table.columns:
                 name = f"**{column.name}**" if column.name in table.key else column.name
-                lines.append(_row(name, column.type, column.unit, column.description))
+                lines.append(_row(name, column.type, column.unit, column.meaning))
     return "\n".join(lines) + "\n"
 
 

@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -20,10 +20,16 @@ class Column:
     type: str
     unit: str
     description: str
+    decimals: int | None = None
+    """What it is rounded to when published. All steps read it unrounded."""
+
+    @property
+    def meaning(self) -> str:
+        return self.description + ("" if self.decimals is None else f"; published to {self.decimals} decimals")
 
     @property
     def label(self) -> str:
-        return f"{self.description} [{self.unit}]" if self.unit else self.description
+        return f"{self.meaning} [{self.unit}]" if self.unit else self.meaning
 
 
 @dataclass(frozen=True)
@@ -83,12 +89,13 @@ def tables() -> dict[str, Table]:
             if name in found:
                 raise ValueError(f"table {name} is defined twice")
             local = {**glossary, **entry.get("meanings", {})}
+            columns = [_column(name, column, local, glossaries) for column in entry["columns"].split()]
             found[name] = Table(
                 name=name,
                 group=entry.get("group", file["group"]),
                 description=entry["description"].strip(),
                 key=tuple(entry.get("key", "").split()),
-                columns=tuple(_column(name, column, local, glossaries) for column in entry["columns"].split()),
+                columns=tuple(_rounded(column, entry.get("decimals", {})) for column in columns),
                 formula=entry.get("formula", "").strip(),
                 needs=entry.get("needs", ""),
                 published=entry.get("published", True),
@@ -104,4 +111,10 @@ def _column(table: str, name: str, local: Glossary, glossaries: Sequence[Glossar
     meanings = {tuple(glossary[name]) for glossary in ([local] if name in local else glossaries) if name in glossary}
     if len(meanings) != 1:
         raise ValueError(f"column {table}.{name} needs one definition in the schema files, and has {len(meanings)}")
-    return Column(name, *meanings.pop())
+    kind, unit, description = meanings.pop()
+    return Column(name, kind, unit, description)
+
+
+def _rounded(column: Column, decimals: Mapping[str, int]) -> Column:
+    """`decimals` is by the name of a column or of a unit."""
+    return replace(column, decimals=decimals.get(column.name, decimals.get(column.unit)))

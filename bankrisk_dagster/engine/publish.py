@@ -140,12 +140,22 @@ def _copying(pipeline: Pipeline, table: catalog.Table, content: Content, kept: l
     if not kept:
         yield f"CREATE TABLE draft.{table.name} AS FROM {table.name} LIMIT 0"
         yield _comments(pipeline, table)
-    insert = f"INSERT INTO draft.{table.name} FROM {table.name}"
+    insert = f"INSERT INTO draft.{table.name} SELECT {', '.join(map(_published, table.columns))} FROM {table.name}"
     if not _is_large(table, content):
         yield f"{insert} ORDER BY {ordering(table)}"
         return
     for batch in in_batches(sorted(content.keys() - kept), [content], _ROWS_TO_SORT):
         yield f"{insert} WHERE {within(table.time_column, batch)} {_order_by(table)}"
+
+
+def _published(column: catalog.Column) -> str:
+    """DuckDB stores a rounded figure in about half the space. Adding 0 turns -0 into 0."""
+    name = f'"{column.name}"'
+    if column.decimals is None:
+        return name
+    if column.type.endswith("[]"):
+        return f"list_transform({name}, lambda item: round(item::DOUBLE, {column.decimals}) + 0)"
+    return f"round({name}, {column.decimals}) + 0"
 
 
 def _order_by(table: catalog.Table) -> str:

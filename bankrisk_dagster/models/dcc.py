@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -83,24 +84,43 @@ def fit_gjr_dcc(firm_returns: pd.Series, market_returns: pd.Series) -> GjrDccFit
         raise ValueError("a date occurs twice")
     firm, market = fit_gjr_garch(firm_returns), fit_gjr_garch(market_returns)
     partner = market_returns.index.get_indexer(firm_returns.index)
-    shared = partner >= 0
-    return GjrDccFit(firm, market, fit_dcc(firm.residuals[shared], market.residuals[partner[shared]]))
+    shared = np.flatnonzero(partner >= 0)
+    return GjrDccFit(firm, market, fit_dcc(firm.residuals, shared, market.residuals, partner[shared]))
 
 
-def fit_dcc(firm: np.ndarray, market: np.ndarray) -> DccFit:
-    """Fit DCC to same-day standardized residuals."""
-    if len(firm) < MIN_RETURNS:
+def fit_dcc(firm: np.ndarray, own_days: np.ndarray, market: np.ndarray, partners: np.ndarray) -> DccFit:
+    """Fit DCC to the standardized residuals `firm[own_days]` and `market[partners]`, which are of the same days."""
+    if len(own_days) < MIN_RETURNS:
         raise NotEstimable(f"fewer than {MIN_RETURNS} days shared with the index")
-    sample, target = dcc_sample(firm, market)
-    if not target[2] ** 2 < (1 - 1e-6) * target[0] * target[1]:
+    is_distinct, fit = _fit(firm, own_days, market, partners)
+    if not is_distinct:
         raise NotEstimable("the price is constant or a copy of the index")
+    return DccFit(*fit)
+
+
+@kernel
+def _fit(firm: np.ndarray, own_days: np.ndarray, market: np.ndarray, partners: np.ndarray) -> tuple[bool, Any]:
+    """Whether the two series differ enough, and the fields of a `DccFit`."""
+    firm, market = _taken(firm, own_days), _taken(market, partners)
+    sample, target = dcc_sample(firm, market)
     x, loss, converged = minimize(PROBLEM, sample, target)
-    if x[0] < _FLAT_BELOW and (other := minimize(_FLAT_PROBLEM, sample, target))[1] < loss - 1e-6:
-        x, loss, converged = other
-    a, b = x.tolist()
+    if x[0] < _FLAT_BELOW:
+        other = minimize(_FLAT_PROBLEM, sample, target)
+        if other[1] < loss - 1e-6:
+            x, loss, converged = other
     # When a is 0, b is not identified, and its value would only show where the search began.
-    b = b if a else 0.0
-    return DccFit(a, b, -loss, converged, target, *_filter(firm, market, target, a, b))
+    a, b = x[0], x[1] * (x[0] > 0)
+    next_q, correlation, own_shocks = _filter(firm, market, target, a, b)
+    is_distinct = target[2] * target[2] < (1 - 1e-6) * target[0] * target[1]
+    return is_distinct, (a, b, -loss, converged, target, next_q, correlation, own_shocks)
+
+
+@kernel
+def _taken(values: np.ndarray, places: np.ndarray) -> np.ndarray:
+    found = np.zeros(len(places))
+    for row in range(len(places)):
+        found[row] = values[places[row]]
+    return found
 
 
 @kernel

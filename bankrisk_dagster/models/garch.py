@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -57,22 +58,27 @@ def fit_gjr_garch(returns: ArrayLike) -> GarchFit:
         >>> fit = fit_gjr_garch(np.log(prices).diff().dropna())  # doctest: +SKIP
         >>> (252 * fit.next_variance) ** 0.5  # doctest: +SKIP
     """
-    values = np.array(returns, dtype=np.float64)
+    values = np.require(returns, np.float64, "CWE")
     values = values[:, 0].copy() if values.shape[1:] == (1,) else values
     if values.ndim != 1 or len(values) < MIN_RETURNS:
         raise NotEstimable(f"needs one series of at least {MIN_RETURNS} returns")
-    sample, backcast, scale = garch_sample(values)
+    scale, fit = _fit(values)
     if not math.isfinite(scale):
         raise NotEstimable("a return is missing or infinite")
     if scale == 0:
         raise NotEstimable("the price never changes")
+    return GarchFit(*fit)
+
+
+@kernel
+def _fit(returns: np.ndarray) -> tuple[float, tuple[Any, ...]]:
+    """The mean squared return, and the fields of a `GarchFit`, which mean nothing unless that is positive."""
+    sample, backcast, scale = garch_sample(returns)
     x, loss, converged = minimize(PROBLEM, sample, backcast)
-    omega, up, down, beta = x.tolist()
-    variance, residuals = _filter(values, omega * scale, up, down, beta, backcast[0] * scale)
-    log_likelihood = -loss - 0.5 * len(values) * math.log(2 * math.pi * scale)
-    return GarchFit(
-        omega * scale, up, down - up, beta, log_likelihood, converged, float(variance[-1]), variance[:-1], residuals
-    )
+    omega, up, down, beta = x[0] * scale, x[1], x[2], x[3]
+    variance, residuals = _filter(returns, omega, up, down, beta, backcast[0] * scale)
+    log_likelihood = -loss - 0.5 * len(returns) * math.log(2 * math.pi * scale)
+    return scale, (omega, up, down - up, beta, log_likelihood, converged, variance[-1], variance[:-1], residuals)
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from bisect import bisect_right
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 
 from bankrisk_dagster.models._kernels.compiling import kernel
 from bankrisk_dagster.models._kernels.crisis import CrisisPaths
+from bankrisk_dagster.models._kernels.counting import share_of_zeros
 from bankrisk_dagster.models._kernels.simulation import match_days, simulate_loss
 from bankrisk_dagster.models.caller_prices import caution_from, checked_history, last_day, require_recent
 from bankrisk_dagster.models.dcc import GjrDccFit, fit_dcc
@@ -133,17 +135,18 @@ class Market:
         if len(returns) - 1 - own_days[-1] > options.max_unchanged_days:
             raise NotEstimable("no recent daily return shared with the index")
         firm, market = fit_gjr_garch(returns.values), self.fit
-        market_shocks = market.residuals[partners]
-        dcc = fit_dcc(firm.residuals[own_days], market_shocks)
+        dcc = fit_dcc(firm.residuals, own_days, market.residuals, partners)
 
         # The market's volatility is taken on the firm's last day, so that a late price does not distort beta.
-        market_day = index.days.searchsorted(price_day, "right") - 1
+        market_day = bisect_right(index.days, price_day) - 1
         firm_sigma, market_sigma = math.sqrt(firm.variance[-1]), math.sqrt(market.variance[market_day])
         rho = float(dcc.correlation[-1])
         beta = rho * firm_sigma / market_sigma
         recent_variance_ratios = firm.variance[own_days[-_MONTH:]] / market.variance[partners[-_MONTH:]]
         recent_betas = dcc.correlation[-_MONTH:] * np.sqrt(recent_variance_ratios)
-        mes = firm_sigma * self._tail_loss(market_sigma, rho, market_shocks, dcc.own_shocks)
+        cut = math.log1p(-options.mes_fall) / market_sigma
+        tails = _tail_means(market.residuals, self.crises.order, partners, dcc.own_shocks, cut, options.mes_min_days)
+        mes = -firm_sigma * (rho * tails[0] + math.sqrt(1 - rho**2) * tails[1])
         simulated: dict[str, Any] = {}
         if self.crises.probability is not None:
             loss = simulate_loss(
@@ -171,22 +174,36 @@ class Market:
             correlation=rho,
             observations=len(returns),
             shared_observations=len(partners),
-            stale_share=int(np.count_nonzero(returns.values == 0)) / len(returns),
+            stale_share=share_of_zeros(returns.values),
             fit=GjrDccFit(firm, market, dcc),
             recent_beta=statistics.median(recent_betas.tolist()),
-            recent_stale_share=int(np.count_nonzero(last_year == 0)) / len(last_year),
+            recent_stale_share=share_of_zeros(last_year),
             **simulated,
         )
 
-    def _tail_loss(self, market_sigma: float, rho: float, market_shocks: np.ndarray, own_shocks: np.ndarray) -> float:
-        """Minus the firm's expected residual when the market's return is below the MES threshold."""
-        cut = math.log1p(-self._options.mes_fall) / market_sigma
-        tail = self.fit.residuals[self.fit.residuals < cut]
+
+@kernel
+def _tail_means(
+    residuals: np.ndarray, order: np.ndarray, partners: np.ndarray, own_shocks: np.ndarray, cut: float, fewest: int
+) -> tuple[float, float]:
+    """The market's mean residual below `cut`, and the firm's mean own shock on those days. `order` sorts `residuals`."""
+    pairs = np.zeros(len(residuals), np.int64)
+    for pair in range(len(partners)):
+        pairs[partners[pair]] = pair + 1
+    market_sum = own_sum = 0.0
+    market_days = own_days = 0
+    own_cut = cut
+    for day in order:
         # In calm times few days or none lie beyond the cut, and one of them would set the firm's own part.
-        fewest = min(self._options.mes_min_days, len(market_shocks))
-        if len(own_tail := own_shocks[market_shocks <= cut]) < fewest:
-            own_tail = own_shocks[market_shocks <= np.partition(market_shocks, fewest - 1)[fewest - 1]]
-        return -float(rho * (tail.mean() if len(tail) else cut) + math.sqrt(1 - rho**2) * own_tail.mean())
+        if own_days < fewest:
+            own_cut = max(cut, residuals[day])
+        if residuals[day] > own_cut:
+            break
+        if residuals[day] < cut:
+            market_sum, market_days = market_sum + residuals[day], market_days + 1
+        if pairs[day]:
+            own_sum, own_days = own_sum + own_shocks[pairs[day] - 1], own_days + 1
+    return market_sum / market_days if market_days else cut, own_sum / own_days
 
 
 @kernel

@@ -4,6 +4,7 @@ A return depends only on prices up to its own day, so later prices never change 
 """
 
 import datetime
+from bisect import bisect_right
 from dataclasses import dataclass
 from typing import Self
 
@@ -38,7 +39,7 @@ class Returns:
 
 
 def window_rows(days: np.ndarray, last_day: int, length: int) -> slice:
-    stop = int(days.searchsorted(last_day, "right"))
+    stop = bisect_right(days, last_day)  # unlike searchsorted, it keeps the GIL
     return slice(max(stop - length, 0), stop)
 
 

@@ -5,9 +5,9 @@ WITH last_years AS (
 ),
 banks AS (
     SELECT
-        bank.fdic_cert, bank.report_date, bank.total_assets, bank.equity, bank.gross_loans, bank.nonperforming_loans,
+        bank.fdic_cert, bank.report_date, bank.total_assets, bank.equity,
         bank.nonperforming_loans + coalesce(bank.foreclosed_property, 0) AS bad_assets,
-        bank.loan_loss_reserve, bank.late_assets, bank.deposits - bank.core_deposits AS noncore_deposits,
+        bank.late_assets, bank.deposits - bank.core_deposits AS noncore_deposits,
         bank.brokered_deposits, bank.construction_loans,
         CASE WHEN quarter(bank.report_date) = 4 THEN bank.net_income_ytd ELSE coalesce(
             bank.net_income_ytd + year_end.net_income_ytd - year_ago.net_income_ytd,
@@ -21,18 +21,12 @@ banks AS (
     WHERE bank.total_assets > 0 AND bank.equity IS NOT NULL
 )
 SELECT
-    fdic_cert, report_date, total_assets,
+    fdic_cert, report_date,
     round(bounded(equity / total_assets, -0.05, 0.2), 6) AS equity_ratio,
     round(bounded(bad_assets / total_assets, 0, 0.3), 6) AS bad_asset_ratio,
     round(bounded(net_income / total_assets, -0.1, 0.03), 6) AS income_ratio,
     round(bounded(late_assets / total_assets, 0, 0.1), 6) AS late_ratio,
     round(bounded(noncore_deposits / total_assets, 0, 0.7), 6) AS noncore_ratio,
     round(bounded(brokered_deposits / total_assets, 0, 0.5), 6) AS brokered_ratio,
-    round(bounded(construction_loans / total_assets, 0, 0.5), 6) AS construction_ratio,
-    csi_value(equity / total_assets, nonperforming_loans / nullif(gross_loans, 0), 1) AS csi,
-    CASE
-        WHEN nonperforming_loans = 0 THEN if(equity > 0, 'green', 'red')
-        ELSE csi_zone(csi, $csi__red_below, $csi__orange_below)
-    END AS zone,
-    CASE WHEN equity + coalesce(loan_loss_reserve, 0) > 0 THEN bad_assets / (equity + coalesce(loan_loss_reserve, 0)) END AS texas_ratio
+    round(bounded(construction_loans / total_assets, 0, 0.5), 6) AS construction_ratio
 FROM banks

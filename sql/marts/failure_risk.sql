@@ -25,7 +25,7 @@ pushed AS (
 )
 SELECT
     pushed.fdic_cert, pushed.report_date, coalesce(fdic.name, bank.name) AS name, coalesce(fdic.rssd_id, bank.rssd_id) AS rssd_id,
-    pushed.total_assets,
+    fdic.total_assets,
     1 / (1 + exp(-pushed.log_odds)) AS probability,
     CASE
         WHEN probability < 0.001 THEN 'nothing stands out'
@@ -42,7 +42,14 @@ SELECT
             )
         ), '; '), ''), 'no single ratio explains it')
     END AS drivers,
-    pushed.csi, pushed.zone, pushed.texas_ratio,
+    csi_value(fdic.equity / fdic.total_assets, fdic.nonperforming_loans / nullif(fdic.gross_loans, 0), 1) AS csi,
+    CASE
+        WHEN fdic.nonperforming_loans = 0 THEN if(fdic.equity > 0, 'green', 'red')
+        ELSE csi_zone(csi, $csi__red_below, $csi__orange_below)
+    END AS zone,
+    CASE WHEN fdic.equity + coalesce(fdic.loan_loss_reserve, 0) > 0
+        THEN (fdic.nonperforming_loans + coalesce(fdic.foreclosed_property, 0)) / (fdic.equity + coalesce(fdic.loan_loss_reserve, 0))
+    END AS texas_ratio,
     failed_within(1, pushed.report_date + $filings__known_after_days::INT, failures.date, span.listed_from, span.listed_to) AS failed,
     pushed.model_year, pushed.lacks,
     CASE

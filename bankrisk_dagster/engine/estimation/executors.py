@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
+from copy import deepcopy
 from functools import partial
 from typing import Any
 
@@ -56,7 +57,8 @@ def task_runner(compute: ComputeSettings) -> Iterator[Callable[[Sequence[Task]],
 def _call(version: str, task: Task) -> Any:
     if version != code_digest(task.func.__module__):
         raise RuntimeError(_OTHER_VERSION)
-    return task()
+    # A task may change its arguments, and a worker may be handed it twice if another is lost.
+    return deepcopy(task)()
 
 
 def on_threads(

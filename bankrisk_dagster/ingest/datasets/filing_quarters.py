@@ -105,15 +105,20 @@ def _merge(filers: pa.Table, cells: pa.Table, quarter: str, issues: list[Issue])
     present = np.zeros((len(ids), len(sources)), dtype=bool)
     present[filer, rank] = True
     sheet_filer, sheet_rank = np.nonzero(present)
-    # Over half of the cells are zeros, which take no space once they are set apart.
     kept = np.flatnonzero(best[slot] == demerit)
-    place = (values[kept] == 0) * len(ids) + filer[kept]
-    kept = kept[place.astype(np.min_scalar_type(2 * len(ids))).argsort(kind="stable")]
+    kept = kept[_compact_order(filer[kept], values[kept], len(ids))]
     return {
         "filers": _details(filers, ids, sources).append_column("source_file", _named(present.argmax(axis=1), sources)),
         "filing_cells": cells.take(kept),
         "filing_sheets": pa.table({"rssd_id": ids.take(sheet_filer), "source_file": _named(sheet_rank, sources)}),
     }
+
+
+def _compact_order(filer: np.ndarray, values: np.ndarray, filers: int) -> np.ndarray:
+    """Filers of like size side by side, which compresses best. Over half of the cells are zeros, and are set apart."""
+    by_size = np.bincount(filer, np.abs(np.nan_to_num(values)), filers).argsort(kind="stable").argsort()
+    place = (values == 0) * filers + by_size[filer]
+    return place.astype(np.min_scalar_type(2 * filers)).argsort(kind="stable")
 
 
 def _details(filers: pa.Table, ids: pa.Array, sources: pa.Array) -> pa.Table:

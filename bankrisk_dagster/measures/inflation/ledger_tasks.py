@@ -1,6 +1,5 @@
 """What a thread or a cluster's worker computes: one model, taken through some quarters."""
 
-from copy import deepcopy
 from typing import Any
 
 import pandas as pd
@@ -16,8 +15,7 @@ def through_quarters(
     model: Model, filings: dict[pd.Timestamp, Filings], curves: QuarterCurves, first_wanted: pd.Timestamp
 ) -> tuple[Model, dict[pd.Timestamp, Any]]:
     """The model after the last quarter, and its results from `first_wanted` on."""
-    # A worker may be handed the same task twice, if another is lost.
-    model, results = deepcopy(model), {}
+    results = {}
     for report_date, rows in filings.items():
         if report_date >= first_wanted:
             results[report_date] = model.update(report_date, rows, curves)

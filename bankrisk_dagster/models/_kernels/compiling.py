@@ -1,4 +1,8 @@
-"""How kernels are compiled: cached on disk, free of the GIL, and with strict IEEE arithmetic."""
+"""How kernels are compiled: cached on disk, free of the GIL, and with IEEE arithmetic.
+
+A thread may have to sleep for the GIL after each kernel, and after each NumPy call on a long array. So what is done
+for every firm and date takes a few large kernels, with little Python between them.
+"""
 
 import hashlib
 import inspect
@@ -16,7 +20,12 @@ def kernel(function: Callable[..., Any]) -> Any:
     # Numba's cache watches only a kernel's own file. Its name keys the cache too, so the name is made to
     # change with the files whose kernels are compiled into it.
     function.__qualname__ += "_" + _imported_code(function.__module__)
-    return njit(cache=True, nogil=True, error_model="numpy")(function)
+    return njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A part of one kernel. Compiled on its own, it would have all that it calls compiled once more."""
+    return njit(inline="always", error_model="numpy")(function)
 
 
 @cache

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bankrisk_dagster.models._kernels.compiling import kernel
+from bankrisk_dagster.models._kernels.compiling import inlined, kernel
 from bankrisk_dagster.models._kernels.likelihoods import dcc_loss, garch_loss
 
 GARCH, DCC = 0, 1
@@ -100,7 +100,7 @@ def _direction(
     return derivative
 
 
-@kernel
+@inlined
 def _loss(
     problem: Problem,
     slack: np.ndarray,
@@ -129,7 +129,7 @@ def _is_in_bowl(best: _Minimum, slack: np.ndarray, step: np.ndarray, loss: float
     return 0.0 < here < _BOWL_DEPTH and abs(loss - best.loss - here) < 0.25 * here and 0.0 <= after < 0.1 * here
 
 
-@kernel
+@inlined
 def _descend(
     problem: Problem, slack: np.ndarray, weights: np.ndarray, sample: np.ndarray, constants: np.ndarray, best: _Minimum
 ) -> tuple[float, bool]:

@@ -1,8 +1,8 @@
 """A 512-bit SIMD vector for kernels, with ordinary arithmetic operators. Each of its elements is a lane.
 
 GARCH recursions defeat the compiler's own vectorizer. With this type a kernel reads like scalar code and works on
-8 doubles or 16 singles at once. LLVM splits the vector on narrower processors, and no operation is reordered or
-fused, so the width of the hardware does not change a result.
+8 doubles or 16 singles at once. LLVM splits the vector on narrower processors. It fuses a product with a sum where the
+processor can, but reorders nothing.
 """
 
 import operator
@@ -56,7 +56,7 @@ def _define_operator(function: Callable[..., Any], instruction: str) -> None:
     @lower_builtin(function, Lanes, types.Number)
     @lower_builtin(function, types.Number, Lanes)
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return getattr(builder, instruction)(*_operands(context, builder, signature, values))
+        return getattr(builder, instruction)(*_operands(context, builder, signature, values), flags=["contract"])
 
 
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bankrisk_dagster.models._kernels.compiling import kernel
+from bankrisk_dagster.models._kernels.compiling import inlined, kernel
 from bankrisk_dagster.models._kernels.crisis import BATCH, MAX_VARIANCE, CrisisPaths
 from bankrisk_dagster.models._kernels.simd import SINGLES, gather, if_below, load, sqrt, store
 from bankrisk_dagster.models.dcc import DccFit
@@ -27,18 +27,30 @@ def simulate_loss(
     firm: GarchFit, dcc: DccFit, own_shocks: np.ndarray, crises: CrisisPaths, options: LrmesOptions
 ) -> SimulatedLoss:
     """The firm's mean arithmetic loss in a crisis. `own_shocks` has its shock for each rank of market day."""
-    constant = (1 - dcc.a - dcc.b) * dcc.target
-    model = np.array([firm.omega, firm.alpha, firm.alpha + firm.gamma, firm.beta, dcc.a, dcc.b, *constant], np.float32)
-    opening = np.array([firm.next_variance, *dcc.next_q], np.float32)
-    # Their mean is how far the stock beat the market in the past, which says nothing of the next crash.
-    shocks, sums = (own_shocks - own_shocks.mean()).astype(np.float32), np.zeros(6)
+    garch = (firm.omega, firm.alpha, firm.alpha + firm.gamma, firm.beta, firm.next_variance)
+    inputs, sums = _in_singles(own_shocks, garch, dcc.a, dcc.b, dcc.target, dcc.next_q), np.zeros(6)
     for number in range(options.max_paths // BATCH):
-        batch = crises.batch(number)
-        log_returns = firm_log_returns(batch.ranks, batch.shocks, shocks, model, opening)
-        mean, error, capped = _accumulate(log_returns, batch.weights, options.max_gain, sums)
+        mean, error, capped = _add_batch(*crises.batch(number), *inputs, options.max_gain, sums)
         if number + 1 >= _MIN_BATCHES and error <= options.target_se:
             break
     return SimulatedLoss(mean, error, capped, (number + 1) * BATCH)
+
+
+@kernel
+def _in_singles(
+    own_shocks: np.ndarray, garch: tuple[float, ...], a: float, b: float, target: np.ndarray, next_q: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The shocks, model and opening state that `_firm_log_returns` takes."""
+    shocks, model, opening = np.zeros(len(own_shocks), np.float32), np.zeros(9, np.float32), np.zeros(4, np.float32)
+    # Their mean is how far the stock beat the market in the past, which says nothing of the next crash.
+    mean = own_shocks.mean()
+    for rank in range(len(shocks)):
+        shocks[rank] = own_shocks[rank] - mean
+    model[0], model[1], model[2], model[3], opening[0] = garch
+    model[4], model[5] = a, b
+    for field in range(3):
+        model[6 + field], opening[1 + field] = (1 - a - b) * target[field], next_q[field]
+    return shocks, model, opening
 
 
 @kernel
@@ -63,8 +75,8 @@ def match_days(order: np.ndarray, partners: np.ndarray, own_shocks: np.ndarray) 
     return matched
 
 
-@kernel
-def firm_log_returns(
+@inlined
+def _firm_log_returns(
     ranks: np.ndarray, market_shocks: np.ndarray, own_shocks: np.ndarray, model: np.ndarray, opening: np.ndarray
 ) -> np.ndarray:
     """Run GJR-DCC forward on each path. Single precision errs a thousand times less than the sampling does."""
@@ -96,10 +108,18 @@ def firm_log_returns(
 
 
 @kernel
-def _accumulate(
-    log_returns: np.ndarray, weights: np.ndarray, max_gain: float, sums: np.ndarray
+def _add_batch(
+    ranks: np.ndarray,
+    market_shocks: np.ndarray,
+    weights: np.ndarray,
+    own_shocks: np.ndarray,
+    model: np.ndarray,
+    opening: np.ndarray,
+    max_gain: float,
+    sums: np.ndarray,
 ) -> tuple[float, float, float]:
     """Add paths to `sums`, and return the weighted mean loss, its standard error and the share capped so far."""
+    log_returns = _firm_log_returns(ranks, market_shocks, own_shocks, model, opening)
     cap = math.log1p(max_gain)
     for path in range(len(weights)):
         weight, capped = weights[path], log_returns[path] > cap
