@@ -2,8 +2,10 @@ import gc
 import io
 import os
 import re
+import shutil
 import subprocess
 import sys
+import tempfile
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -29,6 +31,23 @@ os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 gc.set_threshold(100_000, 20, 100)  # as the command line does
 for variable in ("BANKRISK_DATA", "BANKRISK_OUT", "BANKRISK_CONFIG", "BANKRISK_ASSETS", "DAGSTER_HOME"):
     os.environ.pop(variable, None)
+
+
+def pytest_configure(config):
+    """Test workers inherit one folder for the builds that they share. BANKRISK_TEST_OUT keeps it between test runs."""
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        folder = tempfile.TemporaryDirectory()
+        config.add_cleanup(folder.cleanup)
+        os.environ["SHARED_BUILDS"] = os.environ.get("BANKRISK_TEST_OUT", folder.name)
+        for log in Path(os.environ["SHARED_BUILDS"]).glob("*/run.log"):
+            log.unlink()
+
+
+def pytest_sessionstart(session):
+    """The demo is built before the workers start, or each of them would compile the same bytecode and kernels."""
+    if getattr(session.config.option, "numprocesses", None):
+        with suppress(AssertionError):  # the tests that need it will report this
+            _published(Project(DEMO_DIR, Path(os.environ["SHARED_BUILDS"], "demo"), {}))
 
 
 def pytest_collection_modifyitems(items):
@@ -77,13 +96,26 @@ class Project:
         """What building `table` and its inputs adds to `data_issues`."""
         with self.open() as pipeline:
             pipeline.build(table)
-            return pipeline.warehouse.connection.execute("FROM _issues ORDER BY ALL").df()
+            sql = "FROM _issues WHERE list_contains(?, step) ORDER BY ALL"
+            return pipeline.warehouse.connection.execute(sql, [list(pipeline._current)]).df()
+
+
+@pytest.fixture(scope="session")
+def new_out(shared_out, tmp_path_factory):
+    """Gives output folders that begin with the build of an empty data folder, so steps that get no data are skipped."""
+    empty, work = Project(shared_out / "no-data", shared_out / "empty", {}), tmp_path_factory.mktemp("work")
+    empty.data.mkdir(parents=True, exist_ok=True)
+    with empty.open() as pipeline:
+        pipeline.build("data_issues")
+        pipeline.warehouse.close()
+        shutil.copytree(pipeline.locations.work, work, dirs_exist_ok=True)
+    return lambda: shutil.copytree(work, tmp_path_factory.mktemp("out") / "work").parent
 
 
 @pytest.fixture
-def project(tmp_path_factory):
+def project(new_out):
     """`project(data_folder, section={...})` gives a Project with an output folder of its own."""
-    return lambda data, **settings: Project(Path(data), tmp_path_factory.mktemp("out"), settings)
+    return lambda data, **settings: Project(Path(data), new_out(), settings)
 
 
 def _planted_step(table, rows, all_planted):
@@ -99,12 +131,12 @@ def _planted_step(table, rows, all_planted):
 
 
 @pytest.fixture
-def planted(tmp_path_factory):
+def planted(tmp_path_factory, new_out):
     """`planted({settings}, table="csv text" or a frame)` gives a Project with those rows and an empty data folder."""
 
     def plant(settings=None, **tables):
         steps = [_planted_step(table, rows, tables) for table, rows in tables.items()]
-        return Project(tmp_path_factory.mktemp("data"), tmp_path_factory.mktemp("out"), settings or {}, steps)
+        return Project(tmp_path_factory.mktemp("data"), new_out(), settings or {}, steps)
 
     return plant
 
@@ -130,12 +162,8 @@ def stop_process():
 
 
 @pytest.fixture(scope="session")
-def shared_out(tmp_path_factory):
-    """One folder for all test workers. Set BANKRISK_TEST_OUT to keep its results between test runs."""
-    if kept := os.environ.get("BANKRISK_TEST_OUT"):
-        return Path(kept)
-    base = tmp_path_factory.getbasetemp()
-    return base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+def shared_out():
+    return Path(os.environ["SHARED_BUILDS"]).resolve()
 
 
 @pytest.fixture(scope="session")
@@ -160,7 +188,7 @@ def _published(project):
     project.out.mkdir(parents=True, exist_ok=True)
     config, log = project.out / "queue.toml", project.out / "run.log"
     with FileLock(project.out / "publishing.lock"):
-        if not log.exists() or "BANKRISK_TEST_OUT" in os.environ:
+        if not log.exists():
             config.write_text("operations.lock_wait_seconds = 86400")
             result = run_command("run", "--data", project.data, "--out", project.out, "--config", config)
             assert result.returncode == 0, result.stderr[-3000:]

@@ -12,9 +12,11 @@ from pathlib import Path
 
 import httpx
 import pytest
+from filelock import FileLock
+
+from bankrisk_dagster.locations import DEMO_DIR, Locations
 
 ROOT = Path(__file__).resolve().parents[1]
-SETTINGS = 'curves.start = 2023-01-01\n[market]\nfrequency = "quarterly"\nstart = 2023-12-01\ntickers = ["ATLANTIS"]\n'
 
 
 def call(*command, **options):
@@ -51,14 +53,14 @@ def test_an_install_runs_and_serves_from_an_empty_folder(source, tmp_path, demo_
         python, "-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed", target
     )
 
-    # Kernels, parsed files and fits are keyed by content, so those of the demo save this test from repeating them.
+    # Kernels, parsed files and tables are keyed by content, so those of the demo save this test from repeating them.
     for compiled in (ROOT / "bankrisk_dagster").rglob("__pycache__/*"):
         if compiled.suffix in (".nbi", ".nbc", ".json"):
             shutil.copy(compiled, packages / compiled.relative_to(ROOT))
-    shutil.copytree(demo_published / "cache", empty / "out" / "cache")
-    (tmp_path / "settings.toml").write_text(SETTINGS)
-    variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    options = {"cwd": empty, "env": {**variables, "BANKRISK_CONFIG": str(tmp_path / "settings.toml")}}
+    with FileLock(Locations(DEMO_DIR, demo_published).lock):
+        for part in ("cache", "work"):
+            shutil.copytree(demo_published / part, empty / "out" / part)
+    options = {"cwd": empty, "env": {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}}
     assert str(empty / "out" / "report.html") in call(bankrisk, "run", **options)
     assert (empty / "out" / "report.html").stat().st_size > 100_000
     folder = call(python, "-c", "from bankrisk_dagster.locations import DEMO_DIR; print(DEMO_DIR)", **options)

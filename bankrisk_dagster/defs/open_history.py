@@ -52,6 +52,7 @@ def kept_open(instance: dg.DagsterInstance) -> Iterator[None]:
         faster = {
             "_connect": connect,
             "has_table": cache(storage.has_table),
+            "has_secondary_index": cache(storage.has_secondary_index),
             "_has_asset_key_col_on_connection": has_column,
         }
         for name, method in faster.items():

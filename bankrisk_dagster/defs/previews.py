@@ -8,9 +8,10 @@ import dagster as dg
 
 from bankrisk_dagster.defs.charts import Chart, chart_uri, charts
 from bankrisk_dagster.engine.catalog import Table, tables
+from bankrisk_dagster.engine.quarters import row_count
 from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.engine.sql import SqlText
-from bankrisk_dagster.engine.warehouse import Query, ordering
+from bankrisk_dagster.engine.warehouse import ordering
 
 _PREVIEW_ROWS = 10
 _WIDEST_COLUMN = 32
@@ -29,8 +30,7 @@ def preview_metadata(pipeline: Pipeline, table: Table) -> dict[str, Any]:
 
 
 def _metadata(pipeline: Pipeline, table: Table) -> dict[str, Any]:
-    pipeline.current(table.name)
-    count = pipeline.warehouse.count(Query(f"FROM {table.name}"))
+    count = row_count(pipeline.content(table.name))
     metadata: dict[str, Any] = {"dagster/row_count": count}
     if pipeline.locations.fictional:
         metadata["data"] = "Fictional demo data"

@@ -18,6 +18,10 @@ Content = dict[str, list[int]]
 _ROWS_IN_A_BATCH = 3_000_000
 
 
+def row_count(content: Content) -> int:
+    return sum(rows for rows, _ in content.values())
+
+
 def quarter_of(day: date | None, shift: int = 0) -> str:
     if day is None:
         return ""

@@ -15,7 +15,7 @@ from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.checks import Check, checks_of
 from bankrisk_dagster.engine.database_files import is_damage
 from bankrisk_dagster.engine.fingerprints import digest, file_digest
-from bankrisk_dagster.engine.quarters import Content
+from bankrisk_dagster.engine.quarters import Content, row_count
 from bankrisk_dagster.engine.steps import Run, Step, setting_value
 from bankrisk_dagster.engine.storing import store
 from bankrisk_dagster.engine.warehouse import BuildRecord, Warehouse
@@ -172,7 +172,7 @@ class Pipeline:
         self.built.append(step.name)
         kept = f", {len(run.plan.kept)} of {len(run.plan.versions)} quarters kept" if run.plan and run.plan.kept else ""
         for table in step.outputs:
-            rows = sum(count for count, _ in record.contents[table].values())
+            rows = row_count(record.contents[table])
             self.progress(f"built {table}: {rows:,} rows{kept}, {time.monotonic() - started:.1f} s")
 
 

@@ -29,4 +29,4 @@ class Spool:
             return pd.DataFrame()
         self._writer.close()
         self._file.seek(0)
-        return pa.ipc.open_stream(self._file)
+        return pa.ipc.open_stream(self._file, options=pa.ipc.IpcReadOptions(use_threads=False))

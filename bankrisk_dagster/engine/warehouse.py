@@ -76,6 +76,7 @@ class Warehouse:
                 "(step VARCHAR, severity VARCHAR, source VARCHAR, subject VARCHAR, message VARCHAR)"
             )
             connection.execute("ALTER TABLE _issues ADD COLUMN IF NOT EXISTS quarter VARCHAR")
+            self._records: dict[str, str] = dict(connection.execute("FROM _builds").fetchall())
         except duckdb.Error:
             connection.close()
             raise
@@ -97,14 +98,16 @@ class Warehouse:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
+        records = dict(self._records)
         self.connection.begin()
         try:
             yield
+            self.connection.commit()
         except BaseException:
+            self._records = records
             with suppress(duckdb.Error):
                 self.connection.rollback()
             raise
-        self.connection.commit()
 
     def clear(self, table: Table, keep: Sequence[str] = ()) -> None:
         """Empty a table, or create it, but for the rows of the quarters in `keep`."""
@@ -160,22 +163,28 @@ class Warehouse:
         return int(self.connection.execute(f"SELECT count(*) FROM ({query.sql}\n)", query.parameters).fetchall()[0][0])
 
     def records(self, step: str | None = None) -> dict[str, BuildRecord]:
-        rows = self.connection.execute("FROM _builds WHERE step = coalesce(?, step)", [step]).fetchall()
-        return {step: BuildRecord(**json.loads(record)) for step, record in rows}
+        found = {name: text for name, text in self._records.items() if step in (None, name)}
+        return {name: BuildRecord(**json.loads(text)) for name, text in found.items()}
 
     def forget_all_but(self, steps: Sequence[str]) -> None:
         """Delete the build records and issues of steps that no longer exist."""
-        for table in ("_builds", "_issues"):
-            self.connection.execute(f"DELETE FROM {table} WHERE NOT list_contains(?, step)", [list(steps)])
+        for step in self._records.keys() - steps:
+            with self.transaction():
+                self._forget(step, keep=())
+
+    def _forget(self, step: str, keep: Sequence[str]) -> None:
+        if self._records.pop(step, None):
+            self.connection.execute("DELETE FROM _builds WHERE step = ?", [step])
+            sql = "DELETE FROM _issues WHERE step = ? AND NOT list_contains(?::VARCHAR[], coalesce(quarter, ''))"
+            self.connection.execute(sql, [step, list(keep)])
 
     def record(
         self, step: str, record: BuildRecord, issues: Sequence[Sequence[str | None]], keep: Sequence[str]
     ) -> None:
         """Store how a step was built. Its earlier issues go, but for those of the quarters in `keep`."""
-        self.connection.execute("DELETE FROM _builds WHERE step = ?", [step])
-        self.connection.execute("INSERT INTO _builds VALUES (?, ?)", [step, json.dumps(vars(record))])
-        sql = "DELETE FROM _issues WHERE step = ? AND NOT list_contains(?::VARCHAR[], coalesce(quarter, ''))"
-        self.connection.execute(sql, [step, list(keep)])
+        self._forget(step, keep)
+        self._records[step] = json.dumps(vars(record))
+        self.connection.execute("INSERT INTO _builds VALUES (?, ?)", [step, self._records[step]])
         if issues:
             self.connection.register("_rows", pd.DataFrame(issues))
             self.connection.execute("INSERT INTO _issues SELECT ?, * FROM _rows", [step])

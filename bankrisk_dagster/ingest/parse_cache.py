@@ -23,6 +23,7 @@ from bankrisk_dagster.settings.inputs import InputSettings
 
 _INDEX = "index.json"
 _COMPRESSED = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+_ON_ONE_THREAD = pa.ipc.IpcReadOptions(use_threads=False)
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class ParsedFile:
 
     def table(self, name: str) -> pa.Table:
         with zipfile.ZipFile(self.entry) as archive:
-            return pa.ipc.open_stream(archive.read(name)).read_all()
+            return pa.ipc.open_stream(archive.read(name), options=_ON_ONE_THREAD).read_all()
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from statistics import fmean
 from typing import TypeAlias
 
 import numpy as np
@@ -43,7 +44,7 @@ def estimate_covar(
     if ordered[0] == ordered[-1]:
         raise NotEstimable("the price never changes")
     intercept, slope = quantile_line(firm, system, quantile)
-    tail, median = np.interp([quantile * (len(firm) - 1), (len(firm) - 1) / 2], np.arange(len(firm)), ordered).tolist()
+    tail, median = _quantile(ordered, quantile), _quantile(ordered, 0.5)
     return CovarEstimate(-tail, -(intercept + slope * tail), slope * (median - tail), intercept, slope, len(firm))
 
 
@@ -53,7 +54,14 @@ def historical_mes(
     """The firm's mean loss on the `quantile` of days on which the market fell most."""
     firm, market = _paired(returns, market_returns, quantile, min_observations)
     worst = math.ceil(quantile * len(market) - 1e-9)
-    return -float(firm[market <= np.partition(market, worst - 1)[worst - 1]].mean())
+    return -fmean(firm[market <= np.partition(market, worst - 1)[worst - 1]].tolist())
+
+
+def _quantile(ordered: np.ndarray, share: float) -> float:
+    """What `np.quantile` gives, without its overhead."""
+    below, rest = divmod(share * (len(ordered) - 1), 1)
+    low, high = ordered[int(below) : int(below) + 2].tolist()
+    return float(low + rest * (high - low))
 
 
 def _paired(first: ReturnSeries, second: ReturnSeries, quantile: float, fewest: int) -> tuple[np.ndarray, np.ndarray]:

@@ -130,13 +130,10 @@ class Ledger:
         return self.contract.par_coupons(past[quarter], self._slots) if quarter in past else otherwise
 
     def _aged(self, principal: Floats, coupons: Floats, market: Floats) -> tuple[Floats, Floats]:
-        left, moved = np.empty((2, *principal.shape))
-        left[:, -1] = moved[:, -1] = 0
-        if self._not_called < 1:
-            principal = principal * np.where(coupons > market, self._not_called, 1)
-        left[:, :-1] = (principal * self.contract.share_left(coupons, market))[:, 1:]
-        moved[:, :-1] = coupons[:, 1:]
-        return left, moved
+        # Imported here, so that commands which value nothing do not wait for Numba.
+        from bankrisk_dagster.models._kernels.ledger_steps import aged
+
+        return aged(principal, coupons, self.contract.share_left(coupons, market), market, self._not_called)
 
     def _opening_coupons(self, quarter: int, market: Floats, past: Curves) -> tuple[Floats, int]:
         """Each slot's mean coupon had claims of every term been issued in each past quarter, and the first of those."""
@@ -154,14 +151,14 @@ class Ledger:
 def _matched(
     principal: Floats, coupons: Floats, members: Floats, amounts: Floats, market: Floats
 ) -> tuple[Floats, Floats]:
-    """Retire each bucket's excess pro rata, and issue its shortfall at par, evenly over its terms."""
+    """Retire each bucket's excess pro rata, and issue its shortfall at par, evenly over its terms. It works in place."""
+    from bankrisk_dagster.models._kernels.ledger_steps import pooled
+
     held = principal @ members.T
     kept = np.divide(amounts, held, out=np.ones_like(held), where=held > amounts) @ members
     issued = np.maximum(amounts - held, 0) @ (members / members.sum(axis=1, keepdims=True))
-    # Imported here, so that commands which value nothing do not wait for Numba.
-    from bankrisk_dagster.models._kernels.schedules import pooled
-
-    return pooled(principal, coupons, kept, issued, market)
+    pooled(principal, coupons, kept, issued, market)
+    return principal, coupons
 
 
 class _Books(NamedTuple):
@@ -190,12 +187,12 @@ class _Books(NamedTuple):
 
     def of(self, banks: pd.Index, quarter: int) -> "_Books":
         """A copy of these banks' rows. One that has none gets an empty row that opens in `quarter`."""
-        blank, rows = _Books.empty(self.principal.shape[1], banks, quarter), self.banks.get_indexer(banks)
         if self.banks.empty:
-            return blank
-        found = _Books(banks, *(part[rows] for part in self[1:]))
-        for target, source in zip(found[1:], blank[1:], strict=True):
-            target[rows < 0] = source[rows < 0]
+            return _Books.empty(self.principal.shape[1], banks, quarter)
+        rows = self.banks.get_indexer(banks)
+        found, new = _Books(banks, *(part[rows] for part in self[1:])), np.flatnonzero(rows < 0)
+        found.principal[new] = found.coupons[new] = 0
+        found.filed[new] = found.opened[new] = found.rates_from[new] = quarter
         return found
 
 

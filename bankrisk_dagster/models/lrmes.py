@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from bankrisk_dagster.models._kernels.compiling import kernel
-from bankrisk_dagster.models._kernels.crisis import CrisisPaths
 from bankrisk_dagster.models._kernels.counting import share_of_zeros
+from bankrisk_dagster.models._kernels.crisis import CrisisPaths
 from bankrisk_dagster.models._kernels.simulation import match_days, simulate_loss
 from bankrisk_dagster.models.caller_prices import caution_from, checked_history, last_day, require_recent
 from bankrisk_dagster.models.dcc import GjrDccFit, fit_dcc

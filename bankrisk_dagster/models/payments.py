@@ -52,7 +52,13 @@ class Prepayment:
         if not self.response:
             return np.full(coupons.shape, float(self.level))
         loan, offered = (np.maximum(rate + self.borrower_spread, _LOWEST_RATE) for rate in (coupons, market))
-        return self.level - self.response * np.arctan(self.steepness * (self.threshold - loan / offered))
+        # In place, since each new array of all banks' claims costs more than the arithmetic.
+        loan *= -self.steepness / offered
+        loan += self.steepness * self.threshold
+        np.arctan(loan, out=loan)
+        loan *= -self.response
+        loan += self.level
+        return loan
 
 
 @dataclass(frozen=True)

@@ -1,50 +1,50 @@
 WITH lines AS (
     SELECT
         basis, rssd_id, report_date,
-        max(value) FILTER (WHERE concept = 'total_assets') AS total_assets,
-        max(value) FILTER (WHERE concept = 'total_liabilities') AS total_liabilities,
-        max(value) FILTER (WHERE concept = 'equity') AS equity,
-        max(value) FILTER (WHERE concept = 'tier1_capital') AS tier1_capital,
-        max(value) FILTER (WHERE concept = 'gross_loans') AS gross_loans,
-        max(value) FILTER (WHERE concept = 'deposits') AS deposits,
-        max(value) FILTER (WHERE concept = 'unused_ci_commitments') AS unused_ci_commitments,
-        max(value) FILTER (WHERE concept = 'minority_interest') AS minority_interest,
-        max(value) FILTER (WHERE concept = 'preferred_stock') AS preferred_stock,
-        max(value) FILTER (WHERE concept = 'common_shares') AS common_shares,
-        max(value) FILTER (WHERE concept = 'risk_weighted_assets') AS risk_weighted_assets,
-        max(value) FILTER (WHERE concept = 'consumer_loans') AS consumer_loans,
-        max(value) FILTER (WHERE concept = 'unused_card_commitments') AS unused_card_commitments,
-        max(value) FILTER (WHERE concept = 'uninsured_deposits') AS uninsured_deposits,
-        max(value) FILTER (WHERE concept = 'rate_derivatives') AS rate_derivatives,
-        max(value) FILTER (WHERE concept = 'net_income_ytd') AS net_income_ytd,
-        max(value) FILTER (WHERE concept = 'net_interest_income_ytd') AS net_interest_income_ytd,
-        max(value) FILTER (WHERE concept = 'noninterest_income_ytd') AS noninterest_income_ytd,
-        max(value) FILTER (WHERE concept = 'interest_income_ytd') AS interest_income_ytd,
-        max(value) FILTER (WHERE concept = 'tier_code') AS tier_code,
-        max(value) FILTER (WHERE concept = 'foreign_deposits') AS foreign_deposits,
-        max(value) FILTER (WHERE concept = 'common_stock') AS common_stock,
-        max(value) FILTER (WHERE concept = 'other_equity') AS other_equity,
-        max(value) FILTER (WHERE concept = 'guaranteed_past_due') AS guaranteed_past_due_loans,
-        max(value) FILTER (WHERE concept = 'guaranteed_nonaccrual') AS guaranteed_nonaccrual_loans,
-        max(value) FILTER (WHERE concept = 'aoci_opt_out') AS aoci_opt_out,
-        max(value) FILTER (WHERE concept = 'afs_fair_value') - max(value) FILTER (WHERE concept = 'afs_cost') AS afs_gain,
+        max(if(concept = 'total_assets', value, NULL)) AS total_assets,
+        max(if(concept = 'total_liabilities', value, NULL)) AS total_liabilities,
+        max(if(concept = 'equity', value, NULL)) AS equity,
+        max(if(concept = 'tier1_capital', value, NULL)) AS tier1_capital,
+        max(if(concept = 'gross_loans', value, NULL)) AS gross_loans,
+        max(if(concept = 'deposits', value, NULL)) AS deposits,
+        max(if(concept = 'unused_ci_commitments', value, NULL)) AS unused_ci_commitments,
+        max(if(concept = 'minority_interest', value, NULL)) AS minority_interest,
+        max(if(concept = 'preferred_stock', value, NULL)) AS preferred_stock,
+        max(if(concept = 'common_shares', value, NULL)) AS common_shares,
+        max(if(concept = 'risk_weighted_assets', value, NULL)) AS risk_weighted_assets,
+        max(if(concept = 'consumer_loans', value, NULL)) AS consumer_loans,
+        max(if(concept = 'unused_card_commitments', value, NULL)) AS unused_card_commitments,
+        max(if(concept = 'uninsured_deposits', value, NULL)) AS uninsured_deposits,
+        max(if(concept = 'rate_derivatives', value, NULL)) AS rate_derivatives,
+        max(if(concept = 'net_income_ytd', value, NULL)) AS net_income_ytd,
+        max(if(concept = 'net_interest_income_ytd', value, NULL)) AS net_interest_income_ytd,
+        max(if(concept = 'noninterest_income_ytd', value, NULL)) AS noninterest_income_ytd,
+        max(if(concept = 'interest_income_ytd', value, NULL)) AS interest_income_ytd,
+        max(if(concept = 'tier_code', value, NULL)) AS tier_code,
+        max(if(concept = 'foreign_deposits', value, NULL)) AS foreign_deposits,
+        max(if(concept = 'common_stock', value, NULL)) AS common_stock,
+        max(if(concept = 'other_equity', value, NULL)) AS other_equity,
+        max(if(concept = 'guaranteed_past_due', value, NULL)) AS guaranteed_past_due_loans,
+        max(if(concept = 'guaranteed_nonaccrual', value, NULL)) AS guaranteed_nonaccrual_loans,
+        max(if(concept = 'aoci_opt_out', value, NULL)) AS aoci_opt_out,
+        max(if(concept = 'afs_fair_value', value, NULL)) - max(if(concept = 'afs_cost', value, NULL)) AS afs_gain,
         coalesce(
-            max(value) FILTER (WHERE concept = 'past_due_loans'),
-            max(value) FILTER (WHERE concept = 'past_due_real_estate')
-            + max(value) FILTER (WHERE concept = 'past_due_consumer')
-            + max(value) FILTER (WHERE concept = 'past_due_other')
+            max(if(concept = 'past_due_loans', value, NULL)),
+            max(if(concept = 'past_due_real_estate', value, NULL))
+            + max(if(concept = 'past_due_consumer', value, NULL))
+            + max(if(concept = 'past_due_other', value, NULL))
         ) AS past_due_loans,
         coalesce(
-            max(value) FILTER (WHERE concept = 'nonaccrual_loans'),
-            max(value) FILTER (WHERE concept = 'nonaccrual_real_estate')
-            + max(value) FILTER (WHERE concept = 'nonaccrual_consumer')
-            + max(value) FILTER (WHERE concept = 'nonaccrual_other')
+            max(if(concept = 'nonaccrual_loans', value, NULL)),
+            max(if(concept = 'nonaccrual_real_estate', value, NULL))
+            + max(if(concept = 'nonaccrual_consumer', value, NULL))
+            + max(if(concept = 'nonaccrual_other', value, NULL))
         ) AS nonaccrual_loans,
-        max(value) FILTER (WHERE concept = 'htm_fair_value') - max(value) FILTER (WHERE concept = 'htm_cost')
-        + max(value) FILTER (WHERE concept = 'afs_fair_value') - max(value) FILTER (WHERE concept = 'afs_cost')
+        max(if(concept = 'htm_fair_value', value, NULL)) - max(if(concept = 'htm_cost', value, NULL))
+        + max(if(concept = 'afs_fair_value', value, NULL)) - max(if(concept = 'afs_cost', value, NULL))
             AS unrealized_securities_gain
     FROM concept_values
-    -- Every filter above is tried on every row, so the other concepts are dropped first.
+    -- Every condition above is tried on every row, so the other concepts are dropped first.
     WHERE concept IN (
         'total_assets', 'total_liabilities', 'equity', 'tier1_capital', 'gross_loans', 'deposits', 'unused_ci_commitments',
         'minority_interest', 'preferred_stock', 'common_shares', 'risk_weighted_assets', 'consumer_loans',

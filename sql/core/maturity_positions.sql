@@ -20,13 +20,13 @@ filed AS (
 lines AS (
     SELECT
         rssd_id, report_date,
-        max(value) FILTER (WHERE concept = 'htm_cost') + max(value) FILTER (WHERE concept = 'afs_fair_value')
-        - coalesce(max(value) FILTER (WHERE concept = 'afs_equity_securities'), 0) AS debt_securities,
-        max(value) FILTER (WHERE concept = 'nonaccrual_securities') AS nonaccrual_securities,
-        max(value) FILTER (WHERE concept = 'unearned_income') AS unearned_income,
-        max(value) FILTER (WHERE concept = 'time_deposits') AS time_deposits,
-        max(value) FILTER (WHERE concept = 'other_borrowings') AS borrowings,
-        max(value) FILTER (WHERE concept = 'government_securities') AS government_securities
+        max(if(concept = 'htm_cost', value, NULL)) + max(if(concept = 'afs_fair_value', value, NULL))
+        - coalesce(max(if(concept = 'afs_equity_securities', value, NULL)), 0) AS debt_securities,
+        max(if(concept = 'nonaccrual_securities', value, NULL)) AS nonaccrual_securities,
+        max(if(concept = 'unearned_income', value, NULL)) AS unearned_income,
+        max(if(concept = 'time_deposits', value, NULL)) AS time_deposits,
+        max(if(concept = 'other_borrowings', value, NULL)) AS borrowings,
+        max(if(concept = 'government_securities', value, NULL)) AS government_securities
     FROM concept_values
     WHERE basis = 'call_bank' AND concept IN (
         'htm_cost', 'afs_fair_value', 'afs_equity_securities', 'nonaccrual_securities', 'unearned_income',

@@ -1,14 +1,14 @@
 WITH classes AS (
     SELECT
         basis, rssd_id, report_date,
-        max(delta_v) FILTER (WHERE claim_class = 'securities') AS securities,
-        max(delta_v) FILTER (WHERE claim_class = 'passthroughs') AS passthroughs,
-        max(delta_v) FILTER (WHERE claim_class = 'other_mbs') AS other_mbs,
-        max(delta_v) FILTER (WHERE claim_class = 'mortgages') AS mortgages,
-        max(delta_v) FILTER (WHERE claim_class = 'loans') AS loans,
-        max(delta_v) FILTER (WHERE claim_class = 'time_deposits') AS time_deposits,
-        max(delta_v) FILTER (WHERE claim_class = 'borrowings') AS borrowings,
-        max(delta_v) FILTER (WHERE claim_class = 'deposits') AS deposits,
+        max(if(claim_class = 'securities', delta_v, NULL)) AS securities,
+        max(if(claim_class = 'passthroughs', delta_v, NULL)) AS passthroughs,
+        max(if(claim_class = 'other_mbs', delta_v, NULL)) AS other_mbs,
+        max(if(claim_class = 'mortgages', delta_v, NULL)) AS mortgages,
+        max(if(claim_class = 'loans', delta_v, NULL)) AS loans,
+        max(if(claim_class = 'time_deposits', delta_v, NULL)) AS time_deposits,
+        max(if(claim_class = 'borrowings', delta_v, NULL)) AS borrowings,
+        max(if(claim_class = 'deposits', delta_v, NULL)) AS deposits,
         min(status) FILTER (WHERE status <> 'ok') AS problem
     FROM class_exposures
     GROUP BY basis, rssd_id, report_date

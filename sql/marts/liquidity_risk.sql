@@ -1,22 +1,22 @@
 WITH parts AS (
     SELECT
         basis, rssd_id, report_date,
-        max(value) FILTER (WHERE concept = 'unused_commitments') AS unused_commitments,
-        max(value) FILTER (WHERE concept = 'large_time_deposits')
-        + max(value) FILTER (WHERE concept = 'foreign_deposits')
-        + max(value) FILTER (WHERE concept = 'subordinated_debt')
-        + max(value) FILTER (WHERE concept = 'fed_funds_purchased')
-        + max(value) FILTER (WHERE concept = 'other_borrowings') AS wholesale_funding,
-        max(value) FILTER (WHERE concept = 'cash')
-        + max(value) FILTER (WHERE concept = 'fed_funds_sold')
-        + max(value) FILTER (WHERE concept = 'htm_cost')
-        + max(value) FILTER (WHERE concept = 'afs_fair_value')
-        - max(value) FILTER (WHERE concept = 'mortgage_backed')
-        - max(value) FILTER (WHERE concept = 'asset_backed') AS liquid_assets,
-        max(value) FILTER (WHERE concept = 'mid_sized_time_deposits') AS mid_sized_time_deposits,
+        max(if(concept = 'unused_commitments', value, NULL)) AS unused_commitments,
+        max(if(concept = 'large_time_deposits', value, NULL))
+        + max(if(concept = 'foreign_deposits', value, NULL))
+        + max(if(concept = 'subordinated_debt', value, NULL))
+        + max(if(concept = 'fed_funds_purchased', value, NULL))
+        + max(if(concept = 'other_borrowings', value, NULL)) AS wholesale_funding,
+        max(if(concept = 'cash', value, NULL))
+        + max(if(concept = 'fed_funds_sold', value, NULL))
+        + max(if(concept = 'htm_cost', value, NULL))
+        + max(if(concept = 'afs_fair_value', value, NULL))
+        - max(if(concept = 'mortgage_backed', value, NULL))
+        - max(if(concept = 'asset_backed', value, NULL)) AS liquid_assets,
+        max(if(concept = 'mid_sized_time_deposits', value, NULL)) AS mid_sized_time_deposits,
         bool_or(concept = 'unused_underwriting') AS includes_underwriting
     FROM concept_values
-    -- Every filter above is tried on every row, so the other concepts are dropped first.
+    -- Every condition above is tried on every row, so the other concepts are dropped first.
     WHERE concept IN (
         'unused_commitments', 'large_time_deposits', 'foreign_deposits', 'subordinated_debt', 'fed_funds_purchased',
         'other_borrowings', 'cash', 'fed_funds_sold', 'htm_cost', 'afs_fair_value', 'mortgage_backed', 'asset_backed',

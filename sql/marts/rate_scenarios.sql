@@ -21,8 +21,8 @@ WITH revalued AS (
 lines AS (
     SELECT
         basis, rssd_id, report_date,
-        max(value) FILTER (WHERE concept = 'htm_fair_value') - max(value) FILTER (WHERE concept = 'htm_cost') AS htm_gain,
-        max(value) FILTER (WHERE concept = 'foreign_deposits') AS foreign_deposits
+        max(if(concept = 'htm_fair_value', value, NULL)) - max(if(concept = 'htm_cost', value, NULL)) AS htm_gain,
+        max(if(concept = 'foreign_deposits', value, NULL)) AS foreign_deposits
     FROM concept_values
     WHERE basis <> 'y9c' AND concept IN ('htm_fair_value', 'htm_cost', 'foreign_deposits')
     GROUP BY basis, rssd_id, report_date

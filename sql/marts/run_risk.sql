@@ -1,8 +1,8 @@
 WITH lines AS (
     SELECT
         rssd_id, report_date,
-        max(value) FILTER (WHERE concept = 'deposit_interest_ytd') AS interest_ytd,
-        max(value) FILTER (WHERE concept = 'deposits_over_limit') AS over_limit
+        max(if(concept = 'deposit_interest_ytd', value, NULL)) AS interest_ytd,
+        max(if(concept = 'deposits_over_limit', value, NULL)) AS over_limit
     FROM concept_values
     WHERE basis = 'call_bank' AND concept IN ('deposit_interest_ytd', 'deposits_over_limit')
     GROUP BY rssd_id, report_date

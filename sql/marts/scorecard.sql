@@ -127,20 +127,20 @@ shares AS (
 percentiles AS (
     SELECT
         basis, rssd_id, report_date,
-        max(share_safer) FILTER (WHERE measure = 'tier1_to_assets') AS tier1_to_assets_percentile,
-        max(share_safer) FILTER (WHERE measure = 'current_csi') AS current_csi_percentile,
-        max(share_safer) FILTER (WHERE measure = 'unrealized_gain_to_tier1') AS unrealized_gain_to_tier1_percentile,
-        max(share_safer) FILTER (WHERE measure = 'liquidity_risk') AS liquidity_risk_percentile,
-        max(share_safer) FILTER (WHERE measure = 'gross_drawdown') AS gross_drawdown_percentile,
-        max(share_safer) FILTER (WHERE measure = 'uninsured_share') AS uninsured_share_percentile,
-        max(share_safer) FILTER (WHERE measure = 'delta_v_to_tier1') AS delta_v_to_tier1_percentile,
-        max(share_safer) FILTER (WHERE measure = 'maturity_gap') AS maturity_gap_percentile,
-        max(share_safer) FILTER (WHERE measure = 'asset_volatility') AS asset_volatility_percentile,
-        max(share_safer) FILTER (WHERE measure = 'distance_to_default') AS distance_to_default_percentile,
-        max(share_safer) FILTER (WHERE measure = 'lrmes') AS lrmes_percentile,
-        max(share_safer) FILTER (WHERE measure = 'srisk_to_assets') AS srisk_to_assets_percentile,
-        max(share_safer) FILTER (WHERE measure = 'srisk_c_to_assets') AS srisk_c_to_assets_percentile,
-        max(share_safer) FILTER (WHERE measure = 'cash_to_equity') AS cash_to_equity_percentile
+        max(if(measure = 'tier1_to_assets', share_safer, NULL)) AS tier1_to_assets_percentile,
+        max(if(measure = 'current_csi', share_safer, NULL)) AS current_csi_percentile,
+        max(if(measure = 'unrealized_gain_to_tier1', share_safer, NULL)) AS unrealized_gain_to_tier1_percentile,
+        max(if(measure = 'liquidity_risk', share_safer, NULL)) AS liquidity_risk_percentile,
+        max(if(measure = 'gross_drawdown', share_safer, NULL)) AS gross_drawdown_percentile,
+        max(if(measure = 'uninsured_share', share_safer, NULL)) AS uninsured_share_percentile,
+        max(if(measure = 'delta_v_to_tier1', share_safer, NULL)) AS delta_v_to_tier1_percentile,
+        max(if(measure = 'maturity_gap', share_safer, NULL)) AS maturity_gap_percentile,
+        max(if(measure = 'asset_volatility', share_safer, NULL)) AS asset_volatility_percentile,
+        max(if(measure = 'distance_to_default', share_safer, NULL)) AS distance_to_default_percentile,
+        max(if(measure = 'lrmes', share_safer, NULL)) AS lrmes_percentile,
+        max(if(measure = 'srisk_to_assets', share_safer, NULL)) AS srisk_to_assets_percentile,
+        max(if(measure = 'srisk_c_to_assets', share_safer, NULL)) AS srisk_c_to_assets_percentile,
+        max(if(measure = 'cash_to_equity', share_safer, NULL)) AS cash_to_equity_percentile
     FROM shares
     GROUP BY basis, rssd_id, report_date
 ),

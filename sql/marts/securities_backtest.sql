@@ -1,8 +1,8 @@
 WITH reported AS (
     SELECT
         rssd_id, report_date,
-        max(value) FILTER (WHERE concept = 'passthroughs_gain') AS passthroughs,
-        max(value) FILTER (WHERE concept = 'other_mbs_gain') AS other_mbs
+        max(if(concept = 'passthroughs_gain', value, NULL)) AS passthroughs,
+        max(if(concept = 'other_mbs_gain', value, NULL)) AS other_mbs
     FROM concept_values
     WHERE basis = 'call_bank' AND concept IN ('passthroughs_gain', 'other_mbs_gain')
     GROUP BY rssd_id, report_date

@@ -70,12 +70,25 @@ sums AS (
     SELECT rssd_id, report_date, item, sum(amount) AS amount, bit_or(bits) AS bits
     FROM evidence
     GROUP BY rssd_id, report_date, item
+),
+overlapping AS (
+    SELECT one.item
+    FROM item_map AS one
+    JOIN item_map AS other ON other.form = one.form AND other.concept = one.concept AND other.item <> one.item
+    WHERE is_valid_on(one.valid_from, other.valid_from, other.valid_to) OR is_valid_on(other.valid_from, one.valid_from, one.valid_to)
+),
+known AS MATERIALIZED (
+    SELECT
+        item_map.form, sums.rssd_id, sums.report_date, items.concept, sums.amount, sums.item, items.priority,
+        sums.item IN (SELECT item FROM overlapping) AS has_rival
+    FROM sums
+    JOIN items ON items.item = sums.item AND items.all_bits = sums.bits
+    JOIN item_map ON item_map.item = sums.item
 )
-SELECT
-    item_map.form, sums.rssd_id, sums.report_date, items.concept,
-    arg_min(sums.amount, items.priority) AS value,
-    arg_min(sums.item, items.priority) AS item
-FROM sums
-JOIN items ON items.item = sums.item AND items.all_bits = sums.bits
-JOIN item_map ON item_map.item = sums.item
-GROUP BY item_map.form, sums.rssd_id, sums.report_date, items.concept
+-- Most concepts have one item at a time; passing those through spares a very large aggregation.
+SELECT form, rssd_id, report_date, concept, amount AS value, item FROM known WHERE NOT has_rival
+UNION ALL
+SELECT form, rssd_id, report_date, concept, arg_min(amount, priority), arg_min(item, priority)
+FROM known
+WHERE has_rival
+GROUP BY form, rssd_id, report_date, concept

@@ -58,5 +58,5 @@ def invented(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def small(invented, demo, tmp_path_factory):
-    return type(demo)(invented, tmp_path_factory.mktemp("small"), {})
+def small(invented, demo, new_out):
+    return type(demo)(invented, new_out(), {})

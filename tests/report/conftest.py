@@ -113,11 +113,11 @@ def small_data(cut_demo, hostile_name):
 
 
 @pytest.fixture(scope="session")
-def published(tmp_path_factory):
+def published(new_out):
     """`published(data, section={...})` builds everything without Dagster; gives the output folder and the previews."""
 
     def build(data, previews=(), **settings):
-        locations = Locations(data, tmp_path_factory.mktemp("out"))
+        locations = Locations(data, new_out())
         settings = {"market": {"frequency": "quarterly", "start": "2023-01-01"}, **settings}
         settings["curves"] = {"start": "2018-01-01"}
         with open_pipeline(all_steps(), locations, parse_settings(settings, "test settings")) as pipeline:

@@ -7,7 +7,6 @@ import pandas as pd
 from bankrisk_dagster import __version__
 from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.steps import Run, step
-from bankrisk_dagster.engine.warehouse import Query
 from bankrisk_dagster.ingest.listing import list_files, name_in, part_of
 from bankrisk_dagster.locations import FICTIONAL_MARKER
 from bankrisk_dagster.settings import Settings
@@ -47,7 +46,8 @@ def data_issues(run: Run) -> pd.DataFrame:
     for name in present - _files_read(run).keys() - {FICTIONAL_MARKER}:
         cause = "it is outside the folders that this run loaded" if part_of(name) else "it is named as a backup"
         found.append(("warning", name, name, f"not read: {cause}"))
+    filled = {name for record in warehouse.records().values() for name, content in record.contents.items() if content}
     for table in catalog.tables().values():
-        if table.needs and table.published and not warehouse.count(Query(f"FROM {table.name} LIMIT 1")):
+        if table.needs and table.published and table.name not in filled:
             found.append(("info", table.name, table.name, f"the table is empty: it needs {table.needs}"))
     return pd.DataFrame(found, columns=["severity", "source", "subject", "message"])

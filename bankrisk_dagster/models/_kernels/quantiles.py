@@ -11,27 +11,28 @@ from bankrisk_dagster.models._kernels.compiling import kernel
 
 @kernel
 def _weighted_select(values: np.ndarray, weights: np.ndarray, count: int, target: float) -> float:
-    """The least value at which the weights up to it reach `target`. It reorders both arrays."""
-    low, high = 0, count
+    """The least value at which the weights up to it reach `target`. It overwrites both arrays.
+
+    Its loops have no branches, which the processor would guess wrong half of the time.
+    """
     while True:
-        pivot, below, above, at = values[(low + high) // 2], low, high, low
-        under = equal = 0.0
-        while at < above:
+        pivot, below, above, under, equal = values[count // 2], 0, 0, 0.0, 0.0
+        for at in range(count):
             value, weight = values[at], weights[at]
-            if value < pivot:
-                values[at], weights[at], values[below], weights[below] = values[below], weights[below], value, weight
-                under, below, at = under + weight, below + 1, at + 1
-            elif value > pivot:
-                above -= 1
-                values[at], weights[at], values[above], weights[above] = values[above], weights[above], value, weight
-            else:
-                equal, at = equal + weight, at + 1
-        if target <= under and below > low:
-            high = below
-        elif target <= under + equal or above == high:
+            below, above = below + (value < pivot), above + (value > pivot)
+            under, equal = under + weight * (value < pivot), equal + weight * (value == pivot)
+        if target <= under and below:
+            side = -1.0
+        elif target <= under + equal or not above:
             return pivot
         else:
-            target, low = target - under - equal, above
+            side, target = 1.0, target - under - equal
+        kept = np.uint64(0)
+        for at in range(count):
+            value = values[at]
+            values[kept], weights[kept] = value, weights[at]
+            kept += np.uint64(side * value > side * pivot)
+        count = int(np.int64(kept))
 
 
 @kernel

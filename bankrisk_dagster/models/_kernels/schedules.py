@@ -101,19 +101,3 @@ def unit_prices(coupons: np.ndarray, prepaid: np.ndarray, amortizes: bool, disco
             pool, repaid = pool * staying, repaid * pace
         prices[slot] += owed * discount[slot]
     return prices
-
-
-@kernel
-def pooled(
-    principal: np.ndarray, coupons: np.ndarray, kept: np.ndarray, issued: np.ndarray, market: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The principal and mean coupon of the share of claims that is `kept` and of those `issued` at the market rate."""
-    totals, means = np.empty(principal.shape), np.empty(principal.shape)
-    for holder in range(principal.shape[0]):
-        for slot in range(principal.shape[1]):
-            old = principal[holder, slot] * kept[holder, slot]
-            total = totals[holder, slot] = old + issued[holder, slot]
-            means[holder, slot] = market[slot] + (old / total if total > 0 else 0.0) * (
-                coupons[holder, slot] - market[slot]
-            )
-    return totals, means
