@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -74,13 +74,16 @@ class Project:
     out: Path
     settings: dict
     planted: list = field(default_factory=list)
+    steps_reached: set = field(default_factory=set)
 
+    @contextmanager
     def open(self):
         # Test workers share the demo and real folders, so they queue for them.
         values = {"operations": {"lock_wait_seconds": 86_400}, **self.settings}
-        return open_pipeline(
-            [*all_steps(), *self.planted], Locations(self.data, self.out), parse_settings(values, "test settings")
-        )
+        settings = parse_settings(values, "test settings")
+        with open_pipeline([*all_steps(), *self.planted], Locations(self.data, self.out), settings) as pipeline:
+            yield pipeline
+            self.steps_reached.update(pipeline._current)
 
     def query(self, sql, *parameters):
         with self.open() as pipeline:
@@ -97,7 +100,7 @@ class Project:
         with self.open() as pipeline:
             pipeline.build(table)
             sql = "FROM _issues WHERE list_contains(?, step) ORDER BY ALL"
-            return pipeline.warehouse.connection.execute(sql, [list(pipeline._current)]).df()
+            return pipeline.warehouse.connection.execute(sql, [[*self.steps_reached, *pipeline._current]]).df()
 
 
 @pytest.fixture(scope="session")

@@ -58,7 +58,7 @@ def fit_gjr_garch(returns: ArrayLike) -> GarchFit:
         >>> fit = fit_gjr_garch(np.log(prices).diff().dropna())  # doctest: +SKIP
         >>> (252 * fit.next_variance) ** 0.5  # doctest: +SKIP
     """
-    values = np.require(returns, np.float64, "CWE")
+    values = np.require(returns, np.float64, ["C", "W", "E"])
     values = values[:, 0].copy() if values.shape[1:] == (1,) else values
     if values.ndim != 1 or len(values) < MIN_RETURNS:
         raise NotEstimable(f"needs one series of at least {MIN_RETURNS} returns")

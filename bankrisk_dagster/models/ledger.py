@@ -151,7 +151,7 @@ class Ledger:
 def _matched(
     principal: Floats, coupons: Floats, members: Floats, amounts: Floats, market: Floats
 ) -> tuple[Floats, Floats]:
-    """Retire each bucket's excess pro rata, and issue its shortfall at par, evenly over its terms. It works in place."""
+    """In place, retire each bucket's excess pro rata, and issue its shortfall at par, evenly over its terms."""
     from bankrisk_dagster.models._kernels.ledger_steps import pooled
 
     held = principal @ members.T

@@ -186,7 +186,7 @@ class Market:
 def _tail_means(
     residuals: np.ndarray, order: np.ndarray, partners: np.ndarray, own_shocks: np.ndarray, cut: float, fewest: int
 ) -> tuple[float, float]:
-    """The market's mean residual below `cut`, and the firm's mean own shock on those days. `order` sorts `residuals`."""
+    """The market's mean residual below `cut`, and the firm's mean shock on those days. `order` sorts `residuals`."""
     pairs = np.zeros(len(residuals), np.int64)
     for pair in range(len(partners)):
         pairs[partners[pair]] = pair + 1

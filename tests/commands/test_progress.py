@@ -1,4 +1,5 @@
 import io
+import shutil
 import sys
 
 from bankrisk_dagster.present.terminal.progress import showing_progress
@@ -12,6 +13,7 @@ class Terminal(io.StringIO):
 def shown_while_building(project, stream, monkeypatch):
     monkeypatch.setattr(sys, "stderr", stream)
     monkeypatch.setenv("TERM", "xterm")
+    shutil.rmtree(project.out)
     with project.open() as pipeline, showing_progress(pipeline, 0):
         pipeline.build("balance_sheets")
     return stream.getvalue()

@@ -15,6 +15,7 @@ from dagster._core.loader import LoadingContextForTest
 
 from bankrisk_dagster.definitions import BankriskResource, build_definitions
 from bankrisk_dagster.defs.instance import dagster_home
+from bankrisk_dagster.defs.open_history import kept_open
 from bankrisk_dagster.defs.run_config import given_values
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.settings import Settings
@@ -26,7 +27,9 @@ QUIET = {"loggers": {"console": {"config": {"log_level": "ERROR"}}}}
 def stale_assets(definitions, instance):
     graph = definitions.resolve_asset_graph()
     resolver = CachingStaleStatusResolver(instance, graph, LoadingContextForTest(instance))
-    return {key.path[0] for key in graph.materializable_asset_keys if resolver.get_status(key) == StaleStatus.STALE}
+    with kept_open(instance):
+        statuses = {key.path[0]: resolver.get_status(key) for key in graph.materializable_asset_keys}
+    return {name for name, status in statuses.items() if status == StaleStatus.STALE}
 
 
 def materialize(definitions, instance, *names):
@@ -51,9 +54,8 @@ def test_a_command_line_run_is_in_the_uis_history_and_edited_sql_is_stale_there(
     assert result.returncode == 0 and "Warning" not in result.stderr, result.stderr[-3000:]
     with dg.DagsterInstance.from_config(str(dagster_home(site.locations))) as instance:
         assert [(run.job_name, run.is_success) for run in instance.get_runs()] == [("everything", True)]
-        materialized = {
-            key.path[0] for key in instance.all_asset_keys() if instance.get_latest_materialization_event(key)
-        }
+        latest = instance.get_latest_materialization_events(instance.all_asset_keys())
+        materialized = {key.path[0] for key, event in latest.items() if event}
         assert {"prices", "srisk", "report_html"} <= materialized
         assert not any(name.startswith("download_") for name in materialized)
         assert stale_assets(build_definitions(site.locations), instance) == set()
