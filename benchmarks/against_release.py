@@ -11,11 +11,12 @@ from pathlib import Path
 
 import duckdb
 
-from benchmarks.processes import ROOT, python, run, warm_up
+from benchmarks.processes import ROOT, Cost, python, run, warm_up
 from benchmarks.reporting import Scoreboard
 from benchmarks.validation_data import whole_folder
 
 FIRST_RELEASE = "a968d2b"
+_DEMO_RUNS = 3
 _NEWEST = ("call/FFIEC CDR Call Bulk All Schedules 12312023.zip", "y9c/*20231231*", "y9c/*2312*")
 
 
@@ -38,15 +39,17 @@ def side_by_side(data: Path, board: Scoreboard) -> None:
 
 
 def _demo(release: Path, board: Scoreboard) -> None:
-    cold, show = [], []
-    for name, code in (("release", release), ("today", ROOT)):
+    """The two take turns, and each counts with its best time, since a busy machine only ever adds to it."""
+    cold: dict[str, list[Cost]] = {"release": [], "today": []}
+    show: dict[str, list[float]] = {"release": [], "today": []}
+    for name, code in [("release", release), ("today", ROOT)] * _DEMO_RUNS:
         with tempfile.TemporaryDirectory() as out:
-            cold.append(python("-m", "bankrisk_dagster", "run", "--out", out, code=code))
+            cold[name].append(python("-m", "bankrisk_dagster", "run", "--out", out, code=code))
             command = ("-m", "bankrisk_dagster", "show", "ICARUS", "--out", out)
-            show.append(min(python(*command, code=code).seconds for _ in range(5)))
-        board.note(f"cold demo, {name}", f"{cold[-1]}; show {show[-1]:.2f} s")
-    board.at_most("cold demo over the release's", cold[1].seconds / cold[0].seconds, 0.5)
-    board.at_most("show over the release's", show[1] / show[0], 0.5)
+            show[name] += [python(*command, code=code).seconds for _ in range(2)]
+        board.note(f"cold demo, {name}", f"{cold[name][-1]}; show {show[name][-1]:.2f} s")
+    board.at_most("cold demo over the release's", min(cold["today"]).seconds / min(cold["release"]).seconds, 0.5)
+    board.at_most("show over the release's", min(show["today"]) / min(show["release"]), 0.5)
 
 
 def _real(release: Path, board: Scoreboard) -> None:

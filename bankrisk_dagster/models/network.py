@@ -1,5 +1,6 @@
 """How closely a set of series move together: Diebold and Yilmaz's connectedness, and the absorption ratio."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,16 +56,22 @@ def connectedness(frame: pd.DataFrame, lags: int = 4, horizon: int = 10) -> Conn
     # The shares do not depend on the series' units, and a common scale keeps the normal equations sound.
     centred = (stacked - stacked.mean(axis=0)) / np.tile(stacked[:, :size].std(axis=0), lags + 1)
     moments = centred.T @ centred
-    slopes = np.linalg.lstsq(moments[size:, size:], moments[size:, :size])[0]
+    slopes = _least_squares(moments[size:, size:], moments[size:, :size])
     shocks = centred[:, :size] - centred[:, size:] @ slopes
     covariance, by_lag = shocks.T @ shocks, slopes.reshape(lags, size, size).transpose(0, 2, 1)
     responses = [np.eye(size)]
     for _ in range(1, horizon):
-        responses.append(
-            np.sum([slope @ earlier for slope, earlier in zip(by_lag, responses[::-1], strict=False)], axis=0)
-        )
+        responses.append(sum(slope @ earlier for slope, earlier in zip(by_lag, responses[::-1], strict=False)))
     shares = ((np.array(responses) @ covariance) ** 2).sum(axis=0) / np.diag(covariance)
     return Connectedness(pd.DataFrame(shares / shares.sum(axis=1, keepdims=True), frame.columns, frame.columns))
+
+
+def _least_squares(moments: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """`lstsq` takes ten times as long, and is needed only where one series is a mix of the others."""
+    with suppress(np.linalg.LinAlgError):
+        if (np.diag(np.linalg.cholesky(moments)) ** 2 > 1e-8 * np.diag(moments)).all():
+            return np.linalg.solve(moments, targets)
+    return np.linalg.lstsq(moments, targets)[0]
 
 
 def absorption_ratio(returns: pd.DataFrame, components: int | None = None) -> float:

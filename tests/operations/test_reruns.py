@@ -102,6 +102,14 @@ def test_the_published_file_records_versions_settings_and_input_hashes(site):
     assert comments.str.startswith("FICTIONAL").all()
 
 
+def test_modelled_amounts_are_published_to_the_dollar_and_no_step_sees_that(site):
+    sql = "SELECT marked_equity FROM rate_scenarios WHERE status = 'ok' ORDER BY basis, rssd_id, report_date, scenario"
+    with site.open() as pipeline:
+        built = pipeline.warehouse.connection.execute(sql).df().marked_equity
+    published = site.query(sql).marked_equity
+    assert published.equals(published.round(6)) and 0 < (published - built).abs().max() < 5.1e-7
+
+
 def test_a_stray_file_is_reported_and_a_removed_one_takes_its_rows(site):
     (site.data / os.fsdecode(b"r\xe9sum\xe9.pdf")).write_text("%PDF")
     (site.data / "notes.csv").write_text("a,b\n1,2\n")

@@ -21,6 +21,12 @@ def test_connectedness_reproduces_table_2_of_diebold_and_yilmaz(validation_data)
     assert (100 * ours).to_numpy() == pytest.approx(published.to_numpy(), abs=0.00501)
 
 
+def test_a_series_that_is_the_sum_of_two_others_is_wholly_tied_to_them():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(5000, 2)), columns=["a", "b"])
+    table = models.connectedness(frame.assign(both=frame.a + frame.b)).table
+    assert table.loc["both"].tolist() == pytest.approx([0.25, 0.25, 0.5], abs=0.02)
+
+
 def test_a_shock_that_travels_one_way_is_found_whatever_the_order():
     shocks = np.random.default_rng(0).normal(size=(5000, 3))
     frame = pd.DataFrame(shocks, columns=["leader", "follower", "alone"])

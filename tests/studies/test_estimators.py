@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import linprog
+from scipy.stats import spearmanr
 
 from bankrisk_dagster.models import NotEstimable, portfolio
 from bankrisk_dagster.models.failure_study import failure_regressions
@@ -205,3 +206,9 @@ def test_the_portfolio_holds_cash_if_nothing_pays_and_needs_every_weight():
     assert not portfolio.risk_weighted_portfolio(pd.Series([-0.01, 0.0]), pd.Series([0.0, 1.0])).any()
     with pytest.raises(ValueError, match="each asset needs"):
         portfolio.risk_weighted_portfolio(pd.Series({"a": 0.1, "b": 0.2}), pd.Series({"a": 1.0}))
+
+
+@pytest.mark.parametrize("banks", [3, 12, 60])
+def test_rank_correlations_equal_scipys_with_ties(banks):
+    first, noise = np.random.default_rng(banks).normal(size=(2, banks)).round(1)
+    assert rank_correlation(first, first + 3 * noise, 3) == pytest.approx((*spearmanr(first, first + 3 * noise), banks))
