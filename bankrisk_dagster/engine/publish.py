@@ -29,8 +29,8 @@ _ROWS_TO_SORT = 1_500_000
 # Replaced rows leave holes, so a file that has grown by this much is written afresh.
 _MOST_GROWTH = 1.3
 _WRITERS = 2
-# A quarter of the usual size. Less space is left unfilled, which makes the file 5% smaller.
-_BLOCK_BYTES = 65_536
+# Half the usual size, so that less space is left unfilled. Smaller blocks would repeat long lists of names.
+_BLOCK_BYTES = 131_072
 
 
 def publish(pipeline: Pipeline) -> None:

@@ -61,7 +61,7 @@ def connectedness(frame: pd.DataFrame, lags: int = 4, horizon: int = 10) -> Conn
     covariance, by_lag = shocks.T @ shocks, slopes.reshape(lags, size, size).transpose(0, 2, 1)
     responses = [np.eye(size)]
     for _ in range(1, horizon):
-        responses.append(sum(slope @ earlier for slope, earlier in zip(by_lag, responses[::-1], strict=False)))
+        responses.append((by_lag[: len(responses)] @ np.array(responses[::-1][:lags])).sum(axis=0))
     shares = ((np.array(responses) @ covariance) ** 2).sum(axis=0) / np.diag(covariance)
     return Connectedness(pd.DataFrame(shares / shares.sum(axis=1, keepdims=True), frame.columns, frame.columns))
 
