@@ -50,7 +50,7 @@ def _publish(pipeline: Pipeline) -> None:
     tables = [table for table in catalog.tables().values() if table.published]
     contents = {table.name: pipeline.content(table.name) for table in tables}
     fictional = pipeline.locations.fictional
-    forms = {table.name: digest(table, fictional, pipeline.step_of[table.name].sql) for table in tables}
+    forms = {table.name: digest(table, fictional, pipeline.step_of[table.name].sql, _BLOCK_BYTES) for table in tables}
     connection, target = pipeline.warehouse.connection, pipeline.locations.database
     draft, manifest = pipeline.locations.work / "draft.duckdb", pipeline.locations.work / _MANIFEST
     _discard(draft)
