@@ -50,7 +50,7 @@ def load_frames(results: Results, figures: Sequence[BankFigure], scorecard: Mapp
 def packed(data: Mapping[str, Any]) -> str:
     """Gzipped JSON in base 64, in which no text from an input file can be taken for markup."""
     text = json.dumps(data, separators=(",", ":"), allow_nan=False)
-    return base64.b64encode(gzip.compress(text.encode(), compresslevel=5, mtime=0)).decode()
+    return base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
 
 
 def _peers_query(figure: BankFigure, values: str, fewest: int) -> str:
