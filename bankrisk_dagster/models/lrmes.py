@@ -12,7 +12,7 @@ import pandas as pd
 from bankrisk_dagster.models._kernels.compiling import kernel
 from bankrisk_dagster.models._kernels.counting import share_of_zeros
 from bankrisk_dagster.models._kernels.crisis import CrisisPaths
-from bankrisk_dagster.models._kernels.simulation import match_days, simulate_loss
+from bankrisk_dagster.models._kernels.simulation import match_days, pair_numbers, simulate_loss
 from bankrisk_dagster.models.caller_prices import caution_from, checked_history, last_day, require_recent
 from bankrisk_dagster.models.dcc import GjrDccFit, fit_dcc
 from bankrisk_dagster.models.garch import GarchFit, fit_gjr_garch
@@ -187,9 +187,7 @@ def _tail_means(
     residuals: np.ndarray, order: np.ndarray, partners: np.ndarray, own_shocks: np.ndarray, cut: float, fewest: int
 ) -> tuple[float, float]:
     """The market's mean residual below `cut`, and the firm's mean shock on those days. `order` sorts `residuals`."""
-    pairs = np.zeros(len(residuals), np.int64)
-    for pair in range(len(partners)):
-        pairs[partners[pair]] = pair + 1
+    pairs = pair_numbers(partners, len(residuals))
     market_sum = own_sum = 0.0
     market_days = own_days = 0
     own_cut = cut

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bankrisk_dagster.models._kernels.compiling import kernel
-from bankrisk_dagster.models._kernels.simd import DOUBLES, load, sqrt, store
+from bankrisk_dagster.models._kernels.simd import LANES, load, sqrt, store
 from bankrisk_dagster.models.garch import GarchFit
 
 BAND_EDGES = np.array([0, 2, 6, 15, 40, 100, 250, 600, 1200, 2200, 3500, 5000, 6800, 8400, 9400, 9900, 10_000]) / 10_000
-BANDS = len(BAND_EDGES) - 1  # as many as a vector has lanes
+BANDS = len(BAND_EDGES) - 1  # as many as a vector of integers has lanes
 DRAWS = 2.0**32
 _LEVELS, _VARIANCES = 80, 24
 _WIDTH = 3 * _LEVELS  # with a margin on both sides that repeats the end values
@@ -84,7 +84,7 @@ def _backward(
             for band in range(BANDS):
                 height, shift, share = heights[row, band], shifts[row, band], BAND_EDGES[band + 1] - BAND_EDGES[band]
                 up, right, first = height - int(height), shift - int(shift), int(height) * _WIDTH + int(shift)
-                for level in range(0, _LEVELS, DOUBLES):
+                for level in range(0, _LEVELS, LANES):
                     below, above = load(later, first + level), load(later, first + _WIDTH + level)
                     root = (1.0 - up) * (below + right * (load(later, first + level + 1) - below))
                     root += up * (above + right * (load(later, first + _WIDTH + level + 1) - above))
@@ -92,7 +92,7 @@ def _backward(
                     fourth = square * square
                     eighth, at = fourth * fourth, band * _LEVELS + level
                     store(sums, at + _LEVELS, load(sums, at) + share * eighth * eighth)
-            for level in range(0, _LEVELS, DOUBLES):
+            for level in range(0, _LEVELS, LANES):
                 chances = load(sums, BANDS * _LEVELS + level)
                 store(roots, row * _WIDTH + _LEVELS + level, sqrt(sqrt(sqrt(sqrt(chances)))))
             for level in range(_LEVELS if day == middle_days[tables[day]] else 0):

@@ -2,7 +2,7 @@
 
 Both models are linear in three exponential filters, S[t] = u[t] + decay × S[t-1]. The sample is cut into eight
 blocks, one to a vector lane. A cheap first pass finds each filter's state where each block begins, so that the
-costly second pass runs all blocks at once.
+costly second pass runs all blocks at once. A loss is as precise as its sample, which holds doubles or singles.
 """
 
 import math
@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from bankrisk_dagster.models._kernels.compiling import kernel
-from bankrisk_dagster.models._kernels.simd import DOUBLES, lane, load, repeat, sqrt, total
+from bankrisk_dagster.models._kernels.simd import LANES, lane, load, repeat, sqrt, total, widened
 
 # A day holds the three filter inputs, two observed values, and a weight that is 0 on the padding after the sample.
 FIELDS = 6
-_ROW = FIELDS * DOUBLES
+_ROW = FIELDS * LANES
 # One logarithm serves the product of this many days, which is too few to overflow.
 _DAYS_PER_LOG = 32
 
@@ -24,9 +24,9 @@ _DAYS_PER_LOG = 32
 def in_blocks(fields: np.ndarray) -> np.ndarray:
     """Rearrange (field, day) as (day within its block, field, block)."""
     days = fields.shape[1]
-    length = (days + DOUBLES - 1) // DOUBLES
-    sample = np.zeros((length, FIELDS, DOUBLES))
-    for block in range(DOUBLES):
+    length = (days + LANES - 1) // LANES
+    sample = np.zeros((length, FIELDS, LANES))
+    for block in range(LANES):
         for step in range(min(length, days - block * length)):
             for field in range(FIELDS):
                 sample[step, field, block] = fields[field, block * length + step]
@@ -41,36 +41,40 @@ def _advance(state: Any, value: Any, decay: float) -> Any:
 
 
 @kernel
-def _opening(closing: Any, decay: float, length: int) -> Any:
+def _opening(closing: Any, decay: float, length: int, precision: Any) -> Any:
     """A filter's state before each block, from the states in which the blocks close when begun at zero."""
     carried = math.pow(decay, length)
     carried_gradient = length * math.pow(decay, max(length - 1, 0))
     carried_bend = 0.5 * length * (length - 1) * math.pow(decay, max(length - 2, 0))
-    states = np.empty(3 * DOUBLES)
+    states = np.empty(3 * LANES, precision)
     level = gradient = bend = 0.0
-    for block in range(DOUBLES):
-        states[block], states[DOUBLES + block], states[2 * DOUBLES + block] = level, gradient, bend
+    for block in range(LANES):
+        states[block], states[LANES + block], states[2 * LANES + block] = level, gradient, bend
         bend = lane(closing[2], block) + carried * bend + carried_gradient * gradient + carried_bend * level
         gradient = lane(closing[1], block) + carried * gradient + carried_gradient * level
         level = lane(closing[0], block) + carried * level
-    return load(states, 0), load(states, DOUBLES), load(states, 2 * DOUBLES)
+    return load(states, 0), load(states, LANES), load(states, 2 * LANES)
 
 
 @kernel
 def _opening_states(sample: np.ndarray, decay: float) -> Any:
-    length, zero = len(sample), repeat(0.0)
+    length, kind, zero = len(sample), sample.dtype, repeat(sample.dtype.type(0))
     first = second = third = (zero, zero, zero)
     for step in range(length):
         first = _advance(first, load(sample, step * _ROW), decay)
-        second = _advance(second, load(sample, step * _ROW + DOUBLES), decay)
-        third = _advance(third, load(sample, step * _ROW + 2 * DOUBLES), decay)
-    return _opening(first, decay, length), _opening(second, decay, length), _opening(third, decay, length)
+        second = _advance(second, load(sample, step * _ROW + LANES), decay)
+        third = _advance(third, load(sample, step * _ROW + 2 * LANES), decay)
+    return (
+        _opening(first, decay, length, kind),
+        _opening(second, decay, length, kind),
+        _opening(third, decay, length, kind),
+    )
 
 
 @kernel
 def _log_total(product: Any) -> float:
     result = 0.0
-    for block in range(DOUBLES):
+    for block in range(LANES):
         result += math.log(lane(product, block))
     return result
 
@@ -88,23 +92,23 @@ def garch_loss(
     # With this constant, h - start is a sum of filters that all begin at zero.
     constant = omega - (1.0 - beta) * start
     ones, rises, falls = _opening_states(sample, beta)
-    logs = 0.0
-    ratios = g0 = g1 = g2 = g3 = h00 = h01 = h02 = h03 = h11 = h12 = h13 = h22 = h23 = h33 = repeat(0.0)
+    loss, zero = 0.0, repeat(sample.dtype.type(0))
+    g0 = g1 = g2 = g3 = h00 = h01 = h02 = h03 = h11 = h12 = h13 = h22 = h23 = h33 = zero
     for block in range(0, len(sample), _DAYS_PER_LOG):
-        product = repeat(1.0)
+        product, ratios = repeat(1.0), zero
         for step in range(block, min(block + _DAYS_PER_LOG, len(sample))):
             row = step * _ROW
             ones = _advance(ones, load(sample, row), beta)
-            rises = _advance(rises, load(sample, row + DOUBLES), beta)
-            falls = _advance(falls, load(sample, row + 2 * DOUBLES), beta)
-            weight = load(sample, row + 5 * DOUBLES)
+            rises = _advance(rises, load(sample, row + LANES), beta)
+            falls = _advance(falls, load(sample, row + 2 * LANES), beta)
+            weight = load(sample, row + 5 * LANES)
             d0, d1, d2 = ones[0], rises[0], falls[0]
             d3 = constant * ones[1] + up * rises[1] + down * falls[1] + start * d0
             half_d33 = constant * ones[2] + up * rises[2] + down * falls[2] + start * ones[1]
             variance = (start + constant * d0 + up * d1 + down * d2) * weight + (1.0 - weight)
             inverse = weight / variance
-            ratio = load(sample, row + 3 * DOUBLES) * inverse
-            product *= variance
+            ratio = load(sample, row + 3 * LANES) * inverse
+            product *= widened(variance)
             ratios += ratio
             first, second = (0.5 - 0.5 * ratio) * inverse, (ratio - 0.5) * inverse * inverse
             g0, g1, g2, g3 = g0 + first * d0, g1 + first * d1, g2 + first * d2, g3 + first * d3
@@ -115,7 +119,7 @@ def garch_loss(
             h13 += e1 * d3 + first * rises[1]
             h23 += e2 * d3 + first * falls[1]
             h33 += second * d3 * d3 + 2.0 * first * half_d33
-        logs += _log_total(product)
+        loss += _log_total(product) + total(widened(ratios))
     gradient[0], gradient[1], gradient[2], gradient[3] = total(g0), total(g1), total(g2), total(g3)
     hessian[0, 0], hessian[1, 1], hessian[2, 2], hessian[3, 3] = total(h00), total(h11), total(h22), total(h33)
     hessian[0, 1] = hessian[1, 0] = total(h01)
@@ -124,7 +128,7 @@ def garch_loss(
     hessian[1, 2] = hessian[2, 1] = total(h12)
     hessian[1, 3] = hessian[3, 1] = total(h13)
     hessian[2, 3] = hessian[3, 2] = total(h23)
-    return 0.5 * (logs + total(ratios))
+    return 0.5 * loss
 
 
 @kernel
@@ -136,17 +140,17 @@ def dcc_loss(x: np.ndarray, sample: np.ndarray, target: np.ndarray, gradient: np
     """
     a, b, firm_target, market_target, cross_target = x[0], x[1], target[0], target[1], target[2]
     firm, market, cross = _opening_states(sample, b)
-    logs = 0.0
-    forms = g_a = g_b = h_aa = h_ab = h_bb = repeat(0.0)
+    loss, zero = 0.0, repeat(sample.dtype.type(0))
+    g_a = g_b = h_aa = h_ab = h_bb = zero
     for block in range(0, len(sample), _DAYS_PER_LOG):
-        product = repeat(1.0)
+        product, forms = repeat(1.0), zero
         for step in range(block, min(block + _DAYS_PER_LOG, len(sample))):
             row = step * _ROW
             firm = _advance(firm, load(sample, row), b)
-            market = _advance(market, load(sample, row + DOUBLES), b)
-            cross = _advance(cross, load(sample, row + 2 * DOUBLES), b)
-            squares, joint = load(sample, row + 3 * DOUBLES), load(sample, row + 4 * DOUBLES)
-            weight = load(sample, row + 5 * DOUBLES)
+            market = _advance(market, load(sample, row + LANES), b)
+            cross = _advance(cross, load(sample, row + 2 * LANES), b)
+            squares, joint = load(sample, row + 3 * LANES), load(sample, row + 4 * LANES)
+            weight = load(sample, row + 5 * LANES)
             q_firm, q_market = firm_target + a * firm[0], market_target + a * market[0]
             scale = 1.0 / sqrt(q_firm * q_market)
             rho = (cross_target + a * cross[0]) * scale * weight
@@ -169,7 +173,7 @@ def dcc_loss(x: np.ndarray, sample: np.ndarray, target: np.ndarray, gradient: np
             determinant = 1.0 - rho * rho
             inverse = weight / determinant
             form = (squares - 2.0 * rho * joint) * inverse
-            product *= determinant
+            product *= widened(determinant)
             forms += form - squares
             first = inverse * (rho * (form - 1.0) - joint)
             second = inverse * (form - 1.0 + 2.0 * rho * (first + inverse * (rho * form - joint)))
@@ -177,7 +181,7 @@ def dcc_loss(x: np.ndarray, sample: np.ndarray, target: np.ndarray, gradient: np
             h_aa += second * rho_a * rho_a + first * rho_aa
             h_ab += second * rho_a * rho_b + first * rho_ab
             h_bb += second * rho_b * rho_b + first * rho_bb
-        logs += _log_total(product)
+        loss += _log_total(product) + total(widened(forms))
     gradient[0], gradient[1], hessian[0, 0], hessian[1, 1] = total(g_a), total(g_b), total(h_aa), total(h_bb)
     hessian[0, 1] = hessian[1, 0] = total(h_ab)
-    return 0.5 * (logs + total(forms))
+    return 0.5 * loss

@@ -2,6 +2,8 @@
 
 The region is x >= lower and weights · x <= limit. The slack of that sum is kept as one more coordinate. In each step
 the largest coordinate absorbs the moves of the others, which leaves them with simple lower bounds.
+
+Each search runs in single precision, where a step takes half the time, and is then finished in double precision.
 """
 
 import math
@@ -14,6 +16,8 @@ from bankrisk_dagster.models._kernels.likelihoods import dcc_loss, garch_loss
 
 GARCH, DCC = 0, 1
 _TOLERANCE = 1e-8  # of the gain in log-likelihood that a further step promises
+_ROUGH_TOLERANCE = 1e-6
+_ROUGH_NOISE = 1e-4  # what rounding can add to a loss in single precision
 _MAX_STEPS = 100
 _MAX_CUTS = 25
 _BOWL_DEPTH = 5.0  # in log-likelihood
@@ -25,6 +29,14 @@ class Problem(NamedTuple):
     lower: np.ndarray
     weights: np.ndarray
     limit: float
+
+
+class _Data(NamedTuple):
+    doubles: np.ndarray
+    singles: np.ndarray
+    constants: np.ndarray
+    is_rough: bool
+    """Whether to use the singles."""
 
 
 class _Minimum(NamedTuple):
@@ -101,20 +113,17 @@ def _direction(
 
 
 @inlined
-def _loss(
-    problem: Problem,
-    slack: np.ndarray,
-    sample: np.ndarray,
-    constants: np.ndarray,
-    gradient: np.ndarray,
-    hessian: np.ndarray,
-) -> float:
+def _loss(problem: Problem, slack: np.ndarray, data: _Data, gradient: np.ndarray, hessian: np.ndarray) -> float:
     x = np.zeros(len(problem.lower))
     for i in range(len(x)):
         x[i] = problem.lower[i] + slack[i]
     if problem.model == GARCH:
-        return garch_loss(x, sample, constants, gradient, hessian)
-    return dcc_loss(x, sample, constants, gradient, hessian)
+        if data.is_rough:
+            return garch_loss(x, data.singles, data.constants, gradient, hessian)
+        return garch_loss(x, data.doubles, data.constants, gradient, hessian)
+    if data.is_rough:
+        return dcc_loss(x, data.singles, data.constants, gradient, hessian)
+    return dcc_loss(x, data.doubles, data.constants, gradient, hessian)
 
 
 @kernel
@@ -131,24 +140,25 @@ def _is_in_bowl(best: _Minimum, slack: np.ndarray, step: np.ndarray, loss: float
 
 @inlined
 def _descend(
-    problem: Problem, slack: np.ndarray, weights: np.ndarray, sample: np.ndarray, constants: np.ndarray, best: _Minimum
-) -> tuple[float, bool]:
-    """Move `slack`, the distance from each bound, to a local minimum. Returns the loss and whether it converged.
+    problem: Problem, slack: np.ndarray, weights: np.ndarray, data: _Data, best: _Minimum
+) -> tuple[float, bool, bool]:
+    """Move `slack`, the distance from each bound, to a local minimum: its loss, whether it converged or gave up.
 
     It gives up once it is plainly on its way to the `best` minimum so far, which is where most starts end.
     """
     size = len(slack)
+    tolerance, noise = (_ROUGH_TOLERANCE, _ROUGH_NOISE) if data.is_rough else (_TOLERANCE, 1e-10)
     gradient, hessian, step, trial = np.zeros(size), np.zeros((size, size)), np.zeros(size), np.zeros(size)
-    loss = _loss(problem, slack, sample, constants, gradient, hessian)
+    loss = _loss(problem, slack, data, gradient, hessian)
     for iteration in range(_MAX_STEPS):
         derivative = _direction(slack, weights, gradient, hessian, step)
-        if not derivative < -2.0 * _TOLERANCE:
+        if not derivative < -2.0 * tolerance:
             for i in range(size):
                 for j in range(size):
                     best.latest_hessian[i, j] = hessian[i, j]
-            return loss, math.isfinite(derivative)
+            return loss, math.isfinite(derivative), False
         if _is_in_bowl(best, slack, step, loss):
-            return math.inf, False
+            return math.inf, False, True
         length = 1.0
         for i in range(size):
             if step[i] < 0.0:
@@ -160,22 +170,22 @@ def _descend(
                 trial[i] = slack[i] + length * step[i]
                 if trial[i] < 1e-9 * slack[i]:
                     trial[i] = 0.0
-            trial_loss = _loss(problem, trial, sample, constants, gradient, hessian)
-            if trial_loss <= loss + 1e-4 * length * derivative + 1e-10:
+            trial_loss = _loss(problem, trial, data, gradient, hessian)
+            if trial_loss <= loss + 1e-4 * length * derivative + noise:
                 break
             length *= 0.3
         else:
-            return loss, False
+            return loss, False, False
         loss = trial_loss
         for i in range(size):
             slack[i] = trial[i]
-    return loss, False
+    return loss, False, False
 
 
 @kernel
 def minimize(problem: Problem, sample: np.ndarray, constants: np.ndarray) -> tuple[np.ndarray, float, bool]:
     """The best of the local minima: its parameters, its loss and whether its search converged."""
-    size = len(problem.lower)
+    size, singles = len(problem.lower), sample.astype(np.float32)
     best, best_loss, best_converged = np.zeros(size), math.inf, False
     slack, weights = np.zeros(size + 1), np.zeros(size + 1)
     lowest, hessian = np.zeros(size + 1), np.zeros((size + 1, size + 1))
@@ -185,9 +195,12 @@ def minimize(problem: Problem, sample: np.ndarray, constants: np.ndarray) -> tup
             slack[i], weights[i] = problem.starts[start, i] - problem.lower[i], problem.weights[i]
             slack[size] -= weights[i] * problem.starts[start, i]
         latest = np.zeros((size + 1, size + 1))
-        loss, converged = _descend(
-            problem, slack, weights, sample, constants, _Minimum(lowest, hessian, best_loss, latest)
-        )
+        so_far = _Minimum(lowest, hessian, best_loss, latest)
+        for is_rough in (True, False):
+            data = _Data(sample, singles, constants, is_rough)
+            loss, converged, gave_up = _descend(problem, slack, weights, data, so_far)
+            if gave_up:
+                break
         # A later start must be clearly better, so that rounding does not choose among equals.
         if loss < best_loss - 1e-6:
             best_loss, best_converged, lowest, hessian = loss, converged, slack.copy(), latest

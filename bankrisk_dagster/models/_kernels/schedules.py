@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bankrisk_dagster.models._kernels.compiling import kernel
-from bankrisk_dagster.models._kernels.simd import DOUBLES, if_below, lane, load, repeat, sqrt, store
+from bankrisk_dagster.models._kernels.simd import LANES, if_below, lane, load, repeat, sqrt, store
 
 _QUARTER = 0.25
 _LOWEST_RATE = 1e-4
@@ -32,23 +32,23 @@ def _opening(coupon: Any, prepaid: Any, slot: int, amortizes: bool) -> Any:
 def quarterly_payments(principal: np.ndarray, coupons: np.ndarray, prepaid: np.ndarray, amortizes: bool) -> np.ndarray:
     """Payments by holder and quarter. Each lane is a holder, since their claims do not depend on each other."""
     holders, slots = principal.shape
-    flows, claims = np.zeros((holders, slots)), np.zeros((3, slots, DOUBLES))
-    for first in range(0, holders, DOUBLES):
-        count, paid = min(DOUBLES, holders - first), np.zeros((slots, DOUBLES))
+    flows, claims = np.zeros((holders, slots)), np.zeros((3, slots, LANES))
+    for first in range(0, holders, LANES):
+        count, paid = min(LANES, holders - first), np.zeros((slots, LANES))
         for at in range(count):
             for slot in range(slots):
                 claims[0, slot, at], claims[1, slot, at] = principal[first + at, slot], coupons[first + at, slot]
                 claims[2, slot, at] = prepaid[first + at, slot]
         for slot in range(slots):
-            balance, coupon = load(claims, slot * DOUBLES), load(claims, (slots + slot) * DOUBLES)
-            unit = _opening(coupon, load(claims, (2 * slots + slot) * DOUBLES), slot, amortizes)
+            balance, coupon = load(claims, slot * LANES), load(claims, (slots + slot) * LANES)
+            unit = _opening(coupon, load(claims, (2 * slots + slot) * LANES), slot, amortizes)
             pool, repaid, staying, pace = balance * unit[0], balance * unit[1], unit[2], unit[3]
             growth, owed = 1.0 + coupon * _QUARTER, balance * (1.0 + coupon * (_QUARTER / 2))
-            for place in range(0, slot * DOUBLES, DOUBLES):
+            for place in range(0, slot * LANES, LANES):
                 balance = pool - repaid
                 store(paid, place, load(paid, place) + (owed - balance))
                 owed, pool, repaid = balance * growth, pool * staying, repaid * pace
-            store(paid, slot * DOUBLES, load(paid, slot * DOUBLES) + owed)
+            store(paid, slot * LANES, load(paid, slot * LANES) + owed)
         for at in range(count):
             for quarter in range(slots):
                 flows[first + at, quarter] = paid[quarter, at]
@@ -59,13 +59,13 @@ def quarterly_payments(principal: np.ndarray, coupons: np.ndarray, prepaid: np.n
 def shares_left(coupons: np.ndarray, prepaid: np.ndarray, amortizes: bool) -> np.ndarray:
     """The share of principal still owed a quarter from now, by holder and slot. Here each lane is a slot."""
     holders, slots = coupons.shape
-    left, row = np.zeros((holders, slots)), np.zeros((4, slots + DOUBLES))
-    row[2] = np.arange(slots + DOUBLES)
-    width = slots + DOUBLES
+    left, row = np.zeros((holders, slots)), np.zeros((4, slots + LANES))
+    row[2] = np.arange(slots + LANES)
+    width = slots + LANES
     for holder in range(holders):
         for slot in range(slots):
             row[0, slot], row[1, slot] = coupons[holder, slot], prepaid[holder, slot]
-        for first in range(0, slots, DOUBLES):
+        for first in range(0, slots, LANES):
             share, coupon = sqrt(sqrt(1.0 - load(row, width + first))), load(row, first)
             if amortizes:
                 pace = 1.0 + if_below(coupon, _LOWEST_RATE, _LOWEST_RATE, coupon) * _QUARTER

@@ -1,8 +1,8 @@
-"""A 512-bit SIMD vector for kernels, with ordinary arithmetic operators. Each of its elements is a lane.
+"""A SIMD vector for kernels, with ordinary arithmetic operators. Each of its elements is a lane.
 
 GARCH recursions defeat the compiler's own vectorizer. With this type a kernel reads like scalar code and works on
-8 doubles or 16 singles at once. LLVM splits the vector on narrower processors. It fuses a product with a sum where the
-processor can, but reorders nothing.
+8 doubles or singles, or 16 integers, at once. LLVM splits the vector on narrower processors. It fuses a product with a
+sum where the processor can, but reorders nothing.
 """
 
 import operator
@@ -14,12 +14,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-DOUBLES, SINGLES = 8, 16
+LANES = 8
 
 
 class Lanes(types.Type):
     def __init__(self, dtype: Any) -> None:
-        self.dtype, self.count = dtype, DOUBLES if dtype == types.float64 else SINGLES
+        self.dtype, self.count = dtype, LANES if isinstance(dtype, types.Float) else 2 * LANES
         super().__init__(f"Lanes({dtype})")
 
 
@@ -106,6 +106,13 @@ def gather(typing: Any, table: Any, positions: Any, offset: Any) -> Any:
 @intrinsic
 def repeat(typing: Any, value: Any) -> Any:
     return Lanes(value)(value), lambda *arguments: _operands(*arguments)[0]
+
+
+@intrinsic
+def widened(typing: Any, lanes: Any) -> Any:
+    """Singles or doubles, as doubles."""
+    kind = Lanes(types.float64)
+    return kind(lanes), lambda context, builder, signature, values: builder.fpext(*values, context.get_value_type(kind))
 
 
 @intrinsic

@@ -7,7 +7,7 @@ import numpy as np
 
 from bankrisk_dagster.models._kernels.compiling import inlined, kernel
 from bankrisk_dagster.models._kernels.crisis import BATCH, MAX_VARIANCE, CrisisPaths
-from bankrisk_dagster.models._kernels.simd import SINGLES, gather, if_below, load, sqrt, store
+from bankrisk_dagster.models._kernels.simd import LANES, gather, if_below, load, sqrt, store
 from bankrisk_dagster.models.dcc import DccFit
 from bankrisk_dagster.models.garch import GarchFit
 from bankrisk_dagster.models.options import LrmesOptions
@@ -54,16 +54,22 @@ def _in_singles(
 
 
 @kernel
+def pair_numbers(partners: np.ndarray, days: int) -> np.ndarray:
+    """For each market day, its place in `partners` counted from 1, or 0 where the firm lacks that day."""
+    numbers = np.zeros(days, np.int64)
+    for pair in range(len(partners)):
+        numbers[partners[pair]] = pair + 1
+    return numbers
+
+
+@kernel
 def match_days(order: np.ndarray, partners: np.ndarray, own_shocks: np.ndarray) -> np.ndarray:
     """The firm's own shock for each market day, from the market's worst day to its best.
 
     `partners` gives the market day of each of `own_shocks`. A market day that the firm lacks borrows the shock of the
     firm's day at the same quantile of market residuals, which keeps both the shocks' spread and their tail dependence.
     """
-    days = len(order)
-    source = np.zeros(days, np.int64)
-    for pair in range(len(partners)):
-        source[partners[pair]] = pair + 1
+    days, source = len(order), pair_numbers(partners, len(order))
     ranked, matched, found = np.zeros(len(partners)), np.zeros(days), 0
     for rank in range(days):
         if source[order[rank]]:
@@ -84,26 +90,27 @@ def _firm_log_returns(
     omega, up, down, beta, a, b = model[0], model[1], model[2], model[3], model[4], model[5]
     firm_constant, market_constant, cross_constant = model[6], model[7], model[8]
     state, log_returns = np.zeros(4 * paths, np.float32), np.zeros(paths, np.float32)
-    for first in range(0, paths, SINGLES):
+    for first in range(0, paths, LANES):
         for field in range(4):
-            for path in range(SINGLES):
-                state[4 * first + field * SINGLES + path] = opening[field]
+            for path in range(LANES):
+                state[4 * first + field * LANES + path] = opening[field]
     for day in range(horizon):
-        for path in range(0, paths, SINGLES):
+        for path in range(0, paths, LANES):
             at = 4 * path
-            variance, q_firm = load(state, at), load(state, at + SINGLES)
-            q_market, q_cross = load(state, at + 2 * SINGLES), load(state, at + 3 * SINGLES)
+            variance, q_firm = load(state, at), load(state, at + LANES)
+            q_market, q_cross = load(state, at + 2 * LANES), load(state, at + 3 * LANES)
             market, own = load(market_shocks, day * paths + path), gather(own_shocks, ranks, day * paths + path)
-            rho = q_cross / sqrt(q_firm * q_market)
-            rest = 1.0 - rho * rho
-            shock = rho * market + sqrt(if_below(rest, 0.0, 0.0, rest)) * own
+            # This is rho × market + sqrt(1 - rho²) × own, in a form whose two roots need not wait for each other.
+            both = q_firm * q_market
+            rest = both - q_cross * q_cross
+            shock = (q_cross * market + sqrt(if_below(rest, 0.0, 0.0, rest)) * own) / sqrt(both)
             value = sqrt(variance) * shock
             store(log_returns, path, load(log_returns, path) + value)
             variance = omega + if_below(value, 0.0, down, up) * value * value + beta * variance
             store(state, at, if_below(variance, MAX_VARIANCE, variance, MAX_VARIANCE))
-            store(state, at + SINGLES, firm_constant + a * shock * shock + b * q_firm)
-            store(state, at + 2 * SINGLES, market_constant + a * market * market + b * q_market)
-            store(state, at + 3 * SINGLES, cross_constant + a * shock * market + b * q_cross)
+            store(state, at + LANES, firm_constant + a * shock * shock + b * q_firm)
+            store(state, at + 2 * LANES, market_constant + a * market * market + b * q_market)
+            store(state, at + 3 * LANES, cross_constant + a * shock * market + b * q_cross)
     return log_returns
 
 
