@@ -18,6 +18,8 @@ _DECAYS = np.array([(a, b) for a in np.geomspace(0.25, 8, 14) for b in np.geomsp
 # A beta of 0.1 on a hump costs as much as missing one par yield by 3 basis points.
 _RIDGE = np.diag([1e-6, 1e-5, 3e-3, 3e-3]) ** 2
 _LARGEST_BETA = 1.0
+# How many pairs go on after each step. Two steps settle their order but for near ties.
+_PAIRS_KEPT = (len(_DECAYS), 8, 8, 8, 1)
 _COUPON_PERIOD = 0.5
 
 
@@ -85,19 +87,21 @@ def fit_svensson(maturities: ArrayLike, quotes: ArrayLike) -> Svensson:
     span = (float(terms.min()), float(terms.max()))
     (_, accruals, principal), exposure = _bonds(tuple(terms)), _exposure(tuple(terms))
     payments = accruals * quoted[:, None] + principal
-    betas = np.zeros((len(_DECAYS), 4, 1))
+    decays, betas = _DECAYS, np.zeros((len(_DECAYS), 4, 1))
     betas[:, 0] = quoted.mean()
-    for _ in range(5):
+    for kept in _PAIRS_KEPT:
         discount = np.exp(-exposure @ betas)
         annuity = accruals @ discount
         errors = (1 - payments @ discount) / annuity
         slopes = payments @ (discount * exposure) / annuity
         transposed = slopes.transpose(0, 2, 1)
-        betas = betas - np.linalg.solve(transposed @ slopes + _RIDGE, transposed @ errors + _RIDGE @ betas)
-        betas = betas.clip(-_LARGEST_BETA, _LARGEST_BETA)
-    best = np.argmin((errors**2).sum(axis=(1, 2)) + (betas * (_RIDGE @ betas)).sum(axis=(1, 2)))
-    tau1, tau2 = _DECAYS[best].tolist()
-    return Svensson(tuple(betas[best, :, 0].tolist()), tau1, tau2, span)
+        step = np.linalg.solve(transposed @ slopes + _RIDGE, transposed @ errors + _RIDGE @ betas)
+        betas = (betas - step).clip(-_LARGEST_BETA, _LARGEST_BETA)
+        costs = ((errors - slopes @ step) ** 2).sum(axis=(1, 2)) + (betas * (_RIDGE @ betas)).sum(axis=(1, 2))
+        best = costs.argsort(kind="stable")[:kept]
+        decays, betas, exposure = decays[best], betas[best], exposure[best]
+    tau1, tau2 = decays[0].tolist()
+    return Svensson(tuple(betas[0, :, 0].tolist()), tau1, tau2, span)
 
 
 def fit_spread(base: Curve, maturities: ArrayLike, quotes: ArrayLike) -> Curve:

@@ -20,7 +20,7 @@ from bankrisk_dagster.models._kernels.importance_sampling import (
     nearest_cells,
     tilt_toward,
 )
-from bankrisk_dagster.models._kernels.simd import count_at_most, load
+from bankrisk_dagster.models._kernels.simd import LANES, count_at_most, gather, if_below, load, sqrt, store
 from bankrisk_dagster.models.garch import GarchFit
 
 BATCH = 1024
@@ -109,13 +109,17 @@ def _with_paths(earlier: np.ndarray, ranks: np.ndarray, kept: np.ndarray) -> np.
 def tilted_paths(
     draws: np.ndarray, shocks: np.ndarray, model: tuple[float, ...], tilt: Tilt
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The ranks, log return and weight of a path for each column of `draws`, which are uniform 32-bit integers."""
+    """The ranks, log return and weight of a path for each column of `draws`, which are uniform 32-bit integers.
+
+    The columns must be a multiple of `LANES`.
+    """
     horizon, paths = draws.shape
     omega, alpha, gamma, beta, first_variance = model
     ranks = np.zeros((horizon, paths), np.uint16)
     cells, widths, offsets = np.zeros(paths, np.uint32), np.zeros(paths, np.uint32), np.zeros(paths, np.uint32)
     starts, shares = np.zeros(paths), np.zeros(paths)
-    log_returns, weights, variances, drawn = np.zeros(paths), np.zeros(paths), np.zeros(paths), np.zeros(paths)
+    log_returns, variances, weights = np.zeros(paths, np.float32), np.zeros(paths, np.float32), np.zeros(paths)
+    singles = shocks.astype(np.float32)
     for path in range(paths):
         weights[path], variances[path] = 1.0, first_variance
     for day in range(horizon):
@@ -133,11 +137,10 @@ def tilted_paths(
             quantile = starts[path] + (offsets[path] + 0.5) * per_draw
             ranks[day, path] = np.int32(min(quantile * len(shocks), len(shocks) - 1.0))
             weights[path] *= per_draw * DRAWS
-        for path in range(paths):
-            drawn[path] = shocks[ranks[day, path]]
-        for path in range(paths):
-            value = math.sqrt(variances[path]) * drawn[path]
-            log_returns[path] += value
-            variance = omega + (alpha + gamma * (value < 0.0)) * value * value + beta * variances[path]
-            variances[path] = min(variance, MAX_VARIANCE)
+        for path in range(0, paths, LANES):
+            variance = load(variances, path)
+            value = sqrt(variance) * gather(singles, ranks, day * paths + path)
+            store(log_returns, path, load(log_returns, path) + value)
+            variance = omega + if_below(value, 0.0, alpha + gamma, alpha) * value * value + beta * variance
+            store(variances, path, if_below(variance, MAX_VARIANCE, variance, MAX_VARIANCE))
     return ranks, log_returns, weights

@@ -2,7 +2,8 @@
 
 The best odds for a day are its plain odds times the chance of a crisis after it: every path would then end in a
 crisis with the same weight. That chance is found backward in time on a grid of cumulative returns and variances, with
-the residuals grouped in bands. The grid's errors make the weights less even but bias nothing.
+the residuals grouped in bands. The grid's errors, single precision among them, make the weights less even but
+bias nothing.
 """
 
 import math
@@ -50,7 +51,7 @@ def tilt_toward(threshold: float, horizon: int, market: GarchFit, shocks: np.nda
     tables = np.repeat(np.arange(len(spans)), spans)[::-1].copy()
     middle_days = horizon - np.cumsum(spans) + np.array(spans) // 2
     cuts = _backward(tables, middle_days, (threshold - lowest) / step, step, variances, band_means, model)
-    return Tilt(cuts, tables, variances, lowest, step)
+    return Tilt(cuts, tables, variances.astype(np.float32), lowest, step)
 
 
 @kernel
@@ -66,11 +67,11 @@ def _backward(
     omega, alpha, gamma, beta = model
     horizon, cuts = len(tables), np.empty((len(middle_days), _VARIANCES, _LEVELS, BANDS), np.uint32)
     # The chance is interpolated as its 16th root, which is nearly as straight as its log and far cheaper to undo.
-    later, roots = np.zeros((_VARIANCES, _WIDTH)), np.zeros((_VARIANCES, _WIDTH))
+    later, roots = np.zeros((_VARIANCES, _WIDTH), np.float32), np.zeros((_VARIANCES, _WIDTH), np.float32)
     for place in range(_WIDTH):
         chance = 1.0 / (1.0 + math.exp(3.0 * (place - _LEVELS - edge)))
         later[:, place] = math.pow(max(chance, _LEAST_CHANCE), 1 / 16)
-    sums = np.zeros((BANDS + 1, _LEVELS))
+    sums = np.zeros((BANDS + 1, _LEVELS), np.float32)
     spacing = math.log(variances[1] / variances[0])
     heights, shifts = np.empty((_VARIANCES, BANDS)), np.empty((_VARIANCES, BANDS))
     for row in range(_VARIANCES):
@@ -108,10 +109,12 @@ def _backward(
 @kernel
 def nearest_cells(tilt: Tilt, levels: np.ndarray, variances: np.ndarray, cells: np.ndarray) -> None:
     """Write where in a day's flattened cuts each path's odds begin."""
-    # A positive double's bits, read as an integer, rise almost in step with its log.
-    bits, grid = variances.view(np.int64), tilt.variances.view(np.int64)
-    first, per_row, per_level = grid[0], (_VARIANCES - 1) / (grid[-1] - grid[0]), 1.0 / tilt.level_step
+    # A positive single's bits, read as an integer, rise almost in step with its log.
+    bits, grid = variances.view(np.int32), tilt.variances.view(np.int32)
+    first, per_row = np.float32(grid[0]), np.float32((_VARIANCES - 1) / (grid[-1] - grid[0]))
+    lowest, per_level, half = np.float32(tilt.lowest_level), np.float32(1.0 / tilt.level_step), np.float32(0.5)
+    last_row, last_level = np.float32(_VARIANCES - 1), np.float32(_LEVELS - 1)
     for path in range(len(cells)):
-        row = np.int32(min(max((bits[path] - first) * per_row + 0.5, 0.0), _VARIANCES - 1.0))
-        level = np.int32(min(max((levels[path] - tilt.lowest_level) * per_level + 0.5, 0.0), _LEVELS - 1.0))
+        row = np.int32(min(max((np.float32(bits[path]) - first) * per_row + half, half), last_row))
+        level = np.int32(min(max((levels[path] - lowest) * per_level + half, half), last_level))
         cells[path] = (row * _LEVELS + level) * BANDS
