@@ -11,6 +11,7 @@ from bankrisk_dagster import __version__
 from bankrisk_dagster.commands import check, explain, export, fetch, run, show, ui, watch
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.locations import Locations
+from bankrisk_dagster.memory import collect_garbage_rarely
 
 _COMMANDS = (run, ui, fetch, check, watch, show, explain, export)
 
@@ -38,8 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Our matrices are small, so BLAS threads would only spin on the cores that the real work needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
-    # Dagster and pandas load millions of objects that live to the end, and the collector need not keep visiting them.
-    gc.set_threshold(100_000, 20, 100)
+    collect_garbage_rarely()
     atexit.register(gc.freeze)
     arguments = _parser().parse_args(argv)
     try:

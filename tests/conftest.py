@@ -1,4 +1,3 @@
-import gc
 import io
 import os
 import re
@@ -22,13 +21,14 @@ from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.engine.sql import SqlText
 from bankrisk_dagster.engine.steps import Step
 from bankrisk_dagster.locations import DEMO_DIR, Locations
+from bankrisk_dagster.memory import collect_garbage_rarely
 from bankrisk_dagster.settings import parse_settings
 from benchmarks.validation_data import VALIDATION_DATA, VARIABLE, whole_folder
 
 ROOT = Path(__file__).resolve().parents[1]
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
-gc.set_threshold(100_000, 20, 100)  # as the command line does
+collect_garbage_rarely()
 for variable in ("BANKRISK_DATA", "BANKRISK_OUT", "BANKRISK_CONFIG", "BANKRISK_ASSETS", "DAGSTER_HOME"):
     os.environ.pop(variable, None)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import duckdb
+import pandas as pd
 
 from bankrisk_dagster import __version__
 from bankrisk_dagster.engine import catalog
@@ -166,7 +167,9 @@ class Pipeline:
         run.on_advance(0)
         if step.head_start:
             self.stop_helper()
-        results = step.build(run, self.settings)
+        # With Arrow's strings, even looking up a column by its name is slow, and most frames here are small.
+        with pd.option_context("mode.string_storage", "python"):
+            results = step.build(run, self.settings)
         with self.warehouse.transaction():
             store(step, results, run, self.settings, record)
         self.built.append(step.name)

@@ -4,7 +4,6 @@ It parses the filings from the other end, then begins the estimates. A cache is 
 from, so the run's results are the same without the helper.
 """
 
-import gc
 import os
 import pickle
 import shutil
@@ -14,6 +13,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from bankrisk_dagster.engine.estimation.executors import cores
 from bankrisk_dagster.engine.fingerprints import file_digest
 from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.reading import parse_cache
@@ -22,6 +22,7 @@ from bankrisk_dagster.engine.warehouse import Warehouse
 from bankrisk_dagster.ingest.datasets.filings import filings_layout
 from bankrisk_dagster.ingest.listing import list_files
 from bankrisk_dagster.locations import PACKAGE_DIR, Locations
+from bankrisk_dagster.memory import collect_garbage_rarely
 from bankrisk_dagster.settings import Settings
 from bankrisk_dagster.settings.inputs import InputSettings
 
@@ -82,13 +83,13 @@ def _end_with_the_run() -> None:
 
 
 def _help(locations: Locations, settings: Settings) -> None:
-    gc.set_threshold(100_000, 20, 100)  # as the command line does
+    collect_garbage_rarely()
     threading.Thread(target=_end_with_the_run, daemon=True).start()
     _read_backwards(locations, settings.inputs)
     if not settings.compute.scheduler:
         if hasattr(os, "nice"):
             os.nice(_LOWEST_PRIORITY)
-        spare = max((settings.compute.workers or os.cpu_count() or 1) - 1, 1)
+        spare = max((settings.compute.workers or cores()) - 1, 1)
         compute = settings.compute.model_copy(update={"workers": spare})
         build_head_starts(locations, settings.model_copy(update={"compute": compute}))
 

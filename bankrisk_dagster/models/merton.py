@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk_dagster.models._kernels.compiling import kernel
+from bankrisk_dagster.models._kernels.counting import share_of_zeros
 from bankrisk_dagster.models.caller_prices import caution_from, checked_history, require_recent
 from bankrisk_dagster.models.options import MertonOptions, NotEstimable
 from bankrisk_dagster.models.returns import DateLike, Returns, daily_returns, require_trading
@@ -88,7 +89,7 @@ def merton_on(
     if len(returns) < options.min_observations:
         raise NotEstimable(f"fewer than {options.min_observations} daily returns")
     values, spans = returns.values, returns.spans.astype(np.float64)
-    stale_share = int(np.count_nonzero(values == 0)) / len(values)
+    stale_share = share_of_zeros(values)
     if not np.ptp(values) > 1e-12:
         raise NotEstimable("the price never changes")
     thin = stale_share > options.thin_share

@@ -67,7 +67,7 @@ def connectedness(frame: pd.DataFrame, lags: int = 4, horizon: int = 10) -> Conn
 
 
 def _least_squares(moments: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """`lstsq` takes ten times as long, and is needed only where one series is a mix of the others."""
+    """`lstsq` takes several times as long, and is needed only where one series is a mix of the others."""
     with suppress(np.linalg.LinAlgError):
         if (np.diag(np.linalg.cholesky(moments)) ** 2 > 1e-8 * np.diag(moments)).all():
             return np.linalg.solve(moments, targets)

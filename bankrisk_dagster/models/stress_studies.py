@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import betainc
+from scipy.stats import spearmanr
 
 from bankrisk_dagster.models.regression import Limits, Study, regress, run_models
 
@@ -45,9 +45,8 @@ def rank_correlation(first: ArrayLike, second: ArrayLike, min_observations: int 
     x, y = x[both], y[both]
     if len(x) < min_observations or np.ptp(x) == 0 or np.ptp(y) == 0:
         return np.nan, np.nan, len(x)
-    # SciPy's `spearmanr` gives the same, but takes ten times as long on a few banks.
-    correlation, freedom = np.corrcoef(pd.Series(x).rank(), pd.Series(y).rank())[0, 1], len(x) - 2
-    return float(correlation), float(betainc(freedom / 2, 0.5, 1 - correlation**2)) if freedom else np.nan, len(x)
+    correlation, p_value = spearmanr(x, y)
+    return float(correlation), float(p_value), len(x)
 
 
 def compare_rankings(banks: pd.DataFrame, min_banks: int = 10, min_group_banks: int = 6) -> pd.DataFrame:

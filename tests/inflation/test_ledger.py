@@ -198,3 +198,10 @@ def test_each_bank_has_one_survivor(events, expected):
     last_filed = pd.Series(QUARTERS[[0, 1, 3, 3]], index=[1, 2, 3, 4])
     mergers = pd.DataFrame(events, columns=["predecessor_rssd_id", "successor_rssd_id", "date"])
     assert survivors(last_filed, mergers.astype({"date": "datetime64[us]"})).to_dict() == expected | {3: 3, 4: 4}
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_prepayment_follows_its_formula_at_any_distance_from_the_market_rate(order):
+    coupons, market = np.geomspace(1e-4, 0.9, 999).reshape(333, 3).copy(order), np.array([1e-4, 0.04, 0.3])
+    expected = 0.24 - 0.14 * np.arctan(6 * (1.09 - coupons / market))
+    assert Prepayment(0.24, 0.14, 6, 1.09).rate(coupons, market) == pytest.approx(expected, abs=1e-14)

@@ -31,16 +31,19 @@ def code_version(model: Model) -> str:
     return code_digest(model.estimate.__module__)
 
 
-def _thread_pool(workers: int | None) -> ThreadPoolExecutor:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return ThreadPoolExecutor(workers or cores)
+def cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager
-def task_runner(compute: ComputeSettings) -> Iterator[Callable[[Sequence[Task]], list[Any]]]:
-    """Gives a function that runs independent tasks side by side, and returns their results in order."""
+def task_runner(compute: ComputeSettings, mostly_python: bool) -> Iterator[Callable[[Sequence[Task]], list[Any]]]:
+    """Gives a function that runs independent tasks side by side, and returns their results in order.
+
+    Tasks that are `mostly_python` hold its lock, and would only get in each other's way on more than one thread.
+    """
     if not compute.scheduler:
-        with _thread_pool(compute.workers) as pool:
+        with ThreadPoolExecutor(1 if mostly_python else compute.workers or cores()) as pool:
             yield lambda tasks: list(pool.map(lambda task: task(), tasks))
         return
     with _connected(compute.scheduler) as client:
@@ -64,7 +67,7 @@ def _call(version: str, task: Task) -> Any:
 def on_threads(
     model: Model, batches: Sequence[list[Request]], series: Series, options: BaseModel, workers: int | None
 ) -> Finished:
-    pool = _thread_pool(workers)
+    pool = ThreadPoolExecutor(workers or cores())
     try:
         numbers = {pool.submit(model.estimate, batch, series, options): number for number, batch in enumerate(batches)}
         for future in as_completed(numbers):

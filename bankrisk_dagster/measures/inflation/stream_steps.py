@@ -21,7 +21,6 @@ from bankrisk_dagster.measures.inflation.ledger_tasks import Model, through_quar
 from bankrisk_dagster.measures.inflation.securities_model import COST_CONCEPTS, SecuritiesModel
 from bankrisk_dagster.measures.inflation.settings import InflationSettings
 from bankrisk_dagster.models.ledger import quarter_number
-from bankrisk_dagster.settings.operations import ComputeSettings
 
 _TABLES = ("payment_streams", "stream_revaluations", "modelled_securities")
 _ROWS_IN_A_BATCH = 600_000
@@ -56,7 +55,9 @@ def value_payment_streams(
             for day, rows in filings.groupby("report_date")
         }
 
-    with task_runner(_compute(quarters, run)) as run_tasks:
+    most_rows = max((run.inputs["maturity_buckets"][quarter][0] for quarter in quarters), default=0)
+    compute = run.compute if quarters else run.compute.model_copy(update={"scheduler": None})
+    with task_runner(compute, mostly_python=most_rows < _ROWS_FOR_THREADS) as run_tasks:
         for batch in _batches(quarters, run, states):
             run.advance(quarters.index(batch[0]), len(quarters), f"payment streams for {batch[0]}")
             filings, first = filings_of(batch), pd.Timestamp(outdated[0])
@@ -72,13 +73,6 @@ def value_payment_streams(
             if states.is_wanted(batch[-1]):
                 states.save(batch[-1], models)
     return {name: spool.rows() for name, spool in spools.items()}
-
-
-def _compute(quarters: list[str], run: Run) -> ComputeSettings:
-    """With few banks the work holds Python's lock, and more threads would only get in each other's way."""
-    rows = max((run.inputs["maturity_buckets"][quarter][0] for quarter in quarters), default=0)
-    workers = run.compute.workers if rows > _ROWS_FOR_THREADS else 1
-    return run.compute.model_copy(update={"workers": workers, "scheduler": run.compute.scheduler if rows else None})
 
 
 def _versions(run: Run, curves: QuarterCurves) -> dict[str, str]:

@@ -33,8 +33,7 @@ def estimate_spillovers(prices: DuckDBPyRelation, settings: SpilloverSettings, r
     for _, own in firms.groupby(firms["date"].dt.year):
         first = max(returns.index.searchsorted(own["date"].min(), "right") - settings.window, 0)
         tasks.append(partial(estimate_dates, returns.iloc[first:].loc[: own["date"].max()], own, settings))
-    # On one machine the work holds Python's lock most of the time, so more threads would only get in each other's way.
-    with task_runner(run.compute.model_copy(update={"workers": 1})) as run_tasks:
+    with task_runner(run.compute, mostly_python=True) as run_tasks:
         found = run_tasks(tasks)
     tables = {
         name: pd.DataFrame(
