@@ -5,6 +5,9 @@ from pathlib import Path
 
 import duckdb
 
+# Half the usual size, so that less space is left unfilled. Smaller blocks would repeat long lists of names.
+BLOCK_BYTES = 131_072
+
 # DuckDB has no error class for a damaged file. Its storage errors hold one of these phrases, and some come
 # as a plain `duckdb.Error`. An error in a query has another class, whatever words it quotes.
 _STORAGE_ERRORS = (duckdb.Error, duckdb.IOException, duckdb.FatalException, duckdb.InternalException)

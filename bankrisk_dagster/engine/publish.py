@@ -2,18 +2,14 @@
 
 import json
 import os
-import shutil
-import zlib
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from pathlib import Path
-from typing import Any
 
 import duckdb
 
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.database_files import quoted
+from bankrisk_dagster.engine import catalog, drafts
+from bankrisk_dagster.engine.database_files import BLOCK_BYTES, quoted
 from bankrisk_dagster.engine.fingerprints import digest
 from bankrisk_dagster.engine.quarters import Content, in_batches, row_count, within
 from bankrisk_dagster.engine.runner import Pipeline
@@ -26,11 +22,8 @@ _FICTIONAL_NOTICE = "FICTIONAL DEMO DATA. "
 # A larger table is kept in order of date, so that a quarter can be replaced without rewriting the rest.
 _MOST_ROWS_TO_REWRITE = 100_000
 _ROWS_TO_SORT = 1_500_000
-# Replaced rows leave holes, so a file that has grown by this much is written afresh.
-_MOST_GROWTH = 1.3
+_ROWS_WORTH_A_FILE_COPY = 2_000_000
 _WRITERS = 2
-# Half the usual size, so that less space is left unfilled. Smaller blocks would repeat long lists of names.
-_BLOCK_BYTES = 131_072
 
 
 def publish(pipeline: Pipeline) -> None:
@@ -50,21 +43,25 @@ def _publish(pipeline: Pipeline) -> None:
     tables = [table for table in catalog.tables().values() if table.published]
     contents = {table.name: pipeline.content(table.name) for table in tables}
     fictional = pipeline.locations.fictional
-    forms = {table.name: digest(table, fictional, pipeline.step_of[table.name].sql, _BLOCK_BYTES) for table in tables}
+    forms = {table.name: digest(table, fictional, pipeline.step_of[table.name].sql, BLOCK_BYTES) for table in tables}
     connection, target = pipeline.warehouse.connection, pipeline.locations.database
     draft, manifest = pipeline.locations.work / "draft.duckdb", pipeline.locations.work / _MANIFEST
-    _discard(draft)
+    drafts.discard(draft)
     try:
-        last = _start_from_published(target, manifest, draft, forms)
+        last = drafts.start_from_published(target, manifest, draft, forms)
         stored: dict[str, Content] = last.get("contents", {})
+        as_built = [table.name for table in tables if _is_published_as_built(table, contents[table.name])]
+        is_copy = not stored and drafts.start_from_working(pipeline.warehouse, draft, as_built)
+        drafts.attach(pipeline.warehouse, draft)
+        for name in as_built if is_copy else ():
+            connection.execute(_comments(pipeline, catalog.tables()[name]))
+            stored[name] = contents[name]
         outdated = [table for table in tables if stored.get(table.name) != contents[table.name]]
-        # A draft that is not finished is thrown away, so it needs no log.
-        connection.execute(f"ATTACH {quoted(draft)} AS draft (RECOVERY_MODE no_wal_writes, BLOCK_SIZE {_BLOCK_BYTES})")
         kept = {
             table.name: _kept_quarters(table, stored.get(table.name, {}), contents[table.name]) for table in outdated
         }
         # Removed first, so that the new rows take their space.
-        for table in outdated if stored else ():
+        for table in (table for table in outdated if table.name in stored):
             where = f"NOT coalesce({within(table.time_column, kept[table.name])}, false)"
             connection.execute(
                 f"DELETE FROM draft.{table.name} WHERE {where}"
@@ -79,37 +76,22 @@ def _publish(pipeline: Pipeline) -> None:
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
         rows = sum(map(row_count, contents.values()))
-        entry = {"checksum": _checksum(draft), "forms": forms, "contents": contents, "rows": rows}
+        entry = {"checksum": drafts.checksum(draft), "forms": forms, "contents": contents, "rows": rows}
         entry["bytes_a_row"] = last.get("bytes_a_row", draft.stat().st_size / rows)
         manifest.write_text(json.dumps(entry), "utf-8")
         # DuckDB would replay a log that someone's edits left beside the old file onto the new one.
-        if _log_of(target).exists():
-            _log_of(target).replace(target.with_name(target.name + ".wal.old"))
+        if drafts.log_of(target).exists():
+            drafts.log_of(target).replace(target.with_name(target.name + ".wal.old"))
         draft.replace(target)
     finally:
         with suppress(duckdb.Error):
             connection.execute("DETACH DATABASE IF EXISTS draft; SET preserve_insertion_order = false")
-        _discard(draft)
+        drafts.discard(draft)
 
 
-def _start_from_published(target: Path, manifest: Path, draft: Path, forms: dict[str, str]) -> dict[str, Any]:
-    """Copy the last published file to `draft` if it is byte for byte as we left it, and return what it holds."""
-    with suppress(OSError, ValueError, KeyError):
-        last: dict[str, Any] = json.loads(manifest.read_text("utf-8"))
-        if last["forms"] == forms and target.stat().st_size < _MOST_GROWTH * last["bytes_a_row"] * last["rows"] + 2e7:
-            shutil.copyfile(target, draft)
-            if _checksum(draft) == last["checksum"]:
-                return last
-    _discard(draft)
-    return {}
-
-
-def _checksum(path: Path) -> int:
-    checksum = 0
-    with path.open("rb") as file:
-        while block := file.read(1 << 22):
-            checksum = zlib.crc32(block, checksum)
-    return checksum
+def _is_published_as_built(table: catalog.Table, content: Content) -> bool:
+    is_exact = all(column.decimals is None for column in table.columns)
+    return table.stored_by == "" and is_exact and row_count(content) > _ROWS_WORTH_A_FILE_COPY
 
 
 def _is_large(table: catalog.Table, content: Content) -> bool:
@@ -175,12 +157,3 @@ def _comments(pipeline: Pipeline, table: catalog.Table) -> str:
     for name, text in described_columns(table, pipeline.step_of[table.name].sql).items():
         statements.append(f'COMMENT ON COLUMN draft.{table.name}."{name}" IS {quoted(text)}')
     return ";".join(statements)
-
-
-def _log_of(database: Path) -> Path:
-    return database.with_name(database.name + ".wal")
-
-
-def _discard(database: Path) -> None:
-    database.unlink(missing_ok=True)
-    _log_of(database).unlink(missing_ok=True)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk_dagster.engine.catalog import Table
-from bankrisk_dagster.engine.database_files import is_locked
+from bankrisk_dagster.engine.database_files import BLOCK_BYTES, is_locked
 from bankrisk_dagster.engine.quarters import Content, quarter_of, within
 from bankrisk_dagster.locations import SQL_DIR
 from bankrisk_dagster.settings.operations import ComputeSettings
@@ -48,7 +48,7 @@ class Warehouse:
     """The working database. It can be rebuilt from the data folder, so a damaged file is simply replaced."""
 
     def __init__(self, folder: Path, compute: ComputeSettings) -> None:
-        self._folder, self._compute = folder, compute
+        self.path, self._compute = folder / _FILE, compute
         try:
             self.connection = self._connect()
         except duckdb.Error as error:
@@ -57,16 +57,18 @@ class Warehouse:
             self._start_afresh()
 
     def _connect(self) -> duckdb.DuckDBPyConnection:
-        self._folder.mkdir(parents=True, exist_ok=True)
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        self.is_new = not self.path.exists()
         config: dict[str, Any] = {
             "memory_limit": f"{self._compute.database_memory_mb}MB",
+            "default_block_size": BLOCK_BYTES,
             "preserve_insertion_order": False,
             "autoinstall_known_extensions": False,
             "python_enable_replacements": False,
         }
         if self._compute.workers:
             config["threads"] = self._compute.workers
-        connection = duckdb.connect(self._folder / _FILE, config=config)
+        connection = duckdb.connect(self.path, config=config)
         try:
             connection.execute("SET enable_progress_bar = false")
             connection.execute(MACROS)
@@ -84,7 +86,7 @@ class Warehouse:
 
     def _start_afresh(self) -> None:
         for name in (_FILE, f"{_FILE}.wal"):
-            (self._folder / name).unlink(missing_ok=True)
+            self.path.with_name(name).unlink(missing_ok=True)
         self.connection = self._connect()
 
     def reset(self) -> None:

@@ -7,7 +7,7 @@ import duckdb
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.engine import catalog, publish
+from bankrisk_dagster.engine import catalog, drafts, publish
 from bankrisk_dagster.locations import DEMO_DIR
 from benchmarks.against_release import amend
 
@@ -84,3 +84,20 @@ def test_a_damaged_ledger_state_is_passed_over(site, tmp_path):
             pipeline.build("payment_streams")
             found.append(pipeline.warehouse.connection.execute(sql).fetchall())
     assert found[0] == found[1]
+
+
+def test_a_file_that_began_as_a_copy_of_the_working_database_is_like_any_other(site, monkeypatch, tmp_path):
+    monkeypatch.setattr(publish, "_ROWS_WORTH_A_FILE_COPY", 0)
+    copying, copies = drafts.start_from_working, []
+    monkeypatch.setattr(drafts, "start_from_working", lambda *given: copies.append(copying(*given)) or copies[-1])
+    copy = type(site)(site.root, tmp_path / "copy")
+    copy.publish()
+    for sql in (
+        "SELECT table_name, comment FROM duckdb_tables() ORDER BY ALL",
+        "SELECT table_name, column_name, data_type, comment FROM duckdb_columns() WHERE NOT internal ORDER BY ALL",
+    ):
+        assert copy.query(sql).equals(site.query(sql))
+    amend(next(site.data.glob("call/*12312019.zip")))
+    site.publish()
+    copy.publish()
+    assert copies == [True] and not dict(differences(site.database, copy.database))

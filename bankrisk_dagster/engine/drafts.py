@@ -1,0 +1,72 @@
+"""What a draft of `bankrisk.duckdb` starts from. Copying a file is far quicker than writing its rows again."""
+
+import json
+import shutil
+import zlib
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from bankrisk_dagster.engine.database_files import BLOCK_BYTES, quoted
+from bankrisk_dagster.engine.warehouse import Warehouse
+
+# Replaced rows leave holes, so a file that has grown by this much is written afresh.
+_MOST_GROWTH = 1.3
+
+
+def start_from_published(target: Path, manifest: Path, draft: Path, forms: dict[str, str]) -> dict[str, Any]:
+    """Copy the last published file to `draft` if it is byte for byte as we left it, and return what it holds."""
+    with suppress(OSError, ValueError, KeyError):
+        last: dict[str, Any] = json.loads(manifest.read_text("utf-8"))
+        if last["forms"] == forms and target.stat().st_size < _MOST_GROWTH * last["bytes_a_row"] * last["rows"] + 2e7:
+            shutil.copyfile(target, draft)
+            if checksum(draft) == last["checksum"]:
+                return last
+    discard(draft)
+    return {}
+
+
+def start_from_working(warehouse: Warehouse, draft: Path, tables: Collection[str]) -> bool:
+    """Make `draft` a copy of the working database that has only these raw tables, if that can be done.
+
+    In a new working database they lie at the front. In an older one they may lie anywhere, and a file cannot shrink
+    past its last table.
+    """
+    if not (tables and warehouse.is_new):
+        return False
+    connection = warehouse.connection
+    connection.execute("CHECKPOINT")
+    try:
+        shutil.copyfile(warehouse.path, draft)
+    except OSError:  # Windows lets nobody else read an open database
+        discard(draft)
+        return False
+    attach(warehouse, draft)
+    found = connection.execute("SELECT table_name FROM duckdb_tables() WHERE database_name = 'draft'").fetchall()
+    drops = [f"DROP TABLE draft.{name}" for (name,) in found if name not in tables]
+    connection.execute(";".join(["BEGIN", *drops, "COMMIT", "CHECKPOINT draft", "DETACH draft"]))
+    return True
+
+
+def attach(warehouse: Warehouse, draft: Path) -> None:
+    """A draft that is not finished is thrown away, so it needs no log."""
+    options = f"RECOVERY_MODE no_wal_writes, BLOCK_SIZE {BLOCK_BYTES}"
+    warehouse.connection.execute(f"ATTACH {quoted(draft)} AS draft ({options})")
+
+
+def checksum(path: Path) -> int:
+    total = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 22):
+            total = zlib.crc32(block, total)
+    return total
+
+
+def log_of(database: Path) -> Path:
+    return database.with_name(database.name + ".wal")
+
+
+def discard(database: Path) -> None:
+    database.unlink(missing_ok=True)
+    log_of(database).unlink(missing_ok=True)
