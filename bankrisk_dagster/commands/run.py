@@ -4,10 +4,16 @@ import argparse
 import sys
 import time
 
+from bankrisk_dagster.engine.helper_process import Helper, waiting_helper
 from bankrisk_dagster.locations import Locations
 
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
+    with waiting_helper(locations) as helper:
+        return _run(locations, helper)
+
+
+def _run(locations: Locations, helper: Helper | None) -> int:
     started = time.monotonic()
     # These take seconds to import, which the other commands should not pay.
     from bankrisk_dagster.engine.graph import all_steps
@@ -24,7 +30,7 @@ def run(arguments: argparse.Namespace, locations: Locations) -> int:
     settings = load_settings(locations.config)
     with (
         open_pipeline(all_steps(), locations, settings) as pipeline,
-        working_ahead(pipeline),
+        working_ahead(pipeline, helper),
         showing_progress(pipeline, started),
         heeding_interrupts(pipeline),
     ):

@@ -9,6 +9,7 @@ from pydantic import PrivateAttr, create_model
 
 from bankrisk_dagster.defs.run_config import given_values, optional_fields
 from bankrisk_dagster.engine.graph import all_steps
+from bankrisk_dagster.engine.helper_process import waiting_helper
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.engine.working_ahead import working_ahead
@@ -66,7 +67,8 @@ class BankriskResource(_Overrides):
             settings = parse_settings(values, "run config")
             with (
                 open_pipeline(all_steps(), locations, settings, wait=True) as pipeline,
-                working_ahead(pipeline),
+                waiting_helper(locations) as helper,
+                working_ahead(pipeline, helper),
             ):
                 if context.log:
                     pipeline.progress = context.log.info

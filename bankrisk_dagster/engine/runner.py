@@ -167,8 +167,7 @@ class Pipeline:
         run.on_advance(0)
         if step.head_start:
             self.stop_helper()
-        # With Arrow's strings, even looking up a column by its name is slow, and most frames here are small.
-        with pd.option_context("mode.string_storage", "python"):
+        with python_strings():
             results = step.build(run, self.settings)
         with self.warehouse.transaction():
             store(step, results, run, self.settings, record)
@@ -177,6 +176,13 @@ class Pipeline:
         for table in step.outputs:
             rows = row_count(record.contents[table])
             self.progress(f"built {table}: {rows:,} rows{kept}, {time.monotonic() - started:.1f} s")
+
+
+@contextmanager
+def python_strings() -> Iterator[None]:
+    """With Arrow's strings, even looking up a column by its name is slow, and most frames here are small."""
+    with pd.option_context("mode.string_storage", "python"):
+        yield
 
 
 @contextmanager

@@ -1,13 +1,12 @@
 """A helper process for a first run, which fills the caches on the cores that the run itself leaves idle.
 
-It parses the filings from the other end, then begins the estimates. A cache is keyed by what its entries were made
-from, so the run's results are the same without the helper.
+It parses the prices and filings from the other end, then begins the estimates. A cache is keyed by what its entries
+were made from, so the run's results are the same without the helper.
 """
 
 import os
 import pickle
 import shutil
-import subprocess
 import sys
 import threading
 from collections.abc import Iterator
@@ -16,52 +15,50 @@ from contextlib import contextmanager, suppress
 from bankrisk_dagster.engine.estimation.executors import cores
 from bankrisk_dagster.engine.fingerprints import file_digest
 from bankrisk_dagster.engine.graph import all_steps
+from bankrisk_dagster.engine.helper_process import FORMS, Helper
 from bankrisk_dagster.engine.reading import parse_cache
-from bankrisk_dagster.engine.runner import Pipeline
+from bankrisk_dagster.engine.runner import Pipeline, python_strings
 from bankrisk_dagster.engine.warehouse import Warehouse
 from bankrisk_dagster.ingest.datasets.filings import filings_layout
+from bankrisk_dagster.ingest.datasets.market.layouts import PRICES
 from bankrisk_dagster.ingest.listing import list_files
-from bankrisk_dagster.locations import PACKAGE_DIR, Locations
-from bankrisk_dagster.memory import collect_garbage_rarely
+from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.settings import Settings
 from bankrisk_dagster.settings.inputs import InputSettings
 
-_FORMS = ("call", "y9c")
-_FEWEST_FILES = 12
 _SCRATCH = "ahead"
 _LOWEST_PRIORITY = 19
 
 
 @contextmanager
-def working_ahead(pipeline: Pipeline) -> Iterator[None]:
-    locations, settings = pipeline.locations, pipeline.settings
-    shutil.rmtree(locations.work / _SCRATCH, ignore_errors=True)  # a killed run leaves it behind
-    files = sum(1 for form in _FORMS for _ in (locations.data / form).glob("*"))
-    if files < _FEWEST_FILES or settings.compute.workers == 1 or (locations.cache / "parsed" / _FORMS[0]).exists():
-        yield
-        return
-    quiet = subprocess.DEVNULL
-    command = [sys.executable, "-m", __name__, pickle.dumps((locations, settings)).hex()]
-    with subprocess.Popen(command, cwd=PACKAGE_DIR.parent, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet) as helper:
+def working_ahead(pipeline: Pipeline, helper: Helper | None) -> Iterator[None]:
+    """Set the helper to work, now that the run holds the output folder."""
 
-        def stop() -> None:
+    def stop() -> None:
+        if helper:
             helper.kill()
             helper.wait()
-            shutil.rmtree(locations.work / _SCRATCH, ignore_errors=True)
+        shutil.rmtree(scratch, ignore_errors=True)
 
-        pipeline.stop_helper = stop
-        try:
-            yield
-        finally:
-            stop()
+    scratch, pipeline.stop_helper = pipeline.locations.work / _SCRATCH, stop
+    shutil.rmtree(scratch, ignore_errors=True)  # a killed run leaves it behind
+    if helper and helper.stdin and pipeline.settings.compute.workers != 1:
+        with suppress(OSError):  # it has died, and the run can do without it
+            pickle.dump((pipeline.locations, pipeline.settings), helper.stdin)
+    else:
+        stop()
+    try:
+        yield
+    finally:
+        stop()
 
 
 def _read_backwards(locations: Locations, inputs: InputSettings) -> None:
-    for form in _FORMS:
-        cache = parse_cache(form, filings_layout(form), inputs, locations)
-        for path in sorted(list_files(locations.data, [form]), reverse=True):
+    for part, layout in {"prices": PRICES, **{form: filings_layout(form) for form in FORMS}}.items():
+        cache = parse_cache(part, layout, inputs, locations)
+        for path in sorted(list_files(locations.data, [part]), reverse=True):
             # The run itself will meet a bad file, and say what is wrong with it.
-            with suppress(Exception):
+            with suppress(Exception), python_strings():
                 if path.stat().st_size <= inputs.max_file_mb * 1e6:
                     cache.read_one(locations.data, path, file_digest(path))
 
@@ -82,8 +79,9 @@ def _end_with_the_run() -> None:
     os._exit(0)
 
 
-def _help(locations: Locations, settings: Settings) -> None:
-    collect_garbage_rarely()
+def help_the_run() -> None:
+    """What the helper does, once the run has sent its folders and settings."""
+    locations, settings = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_the_run, daemon=True).start()
     _read_backwards(locations, settings.inputs)
     if not settings.compute.scheduler:
@@ -92,7 +90,3 @@ def _help(locations: Locations, settings: Settings) -> None:
         spare = max((settings.compute.workers or cores()) - 1, 1)
         compute = settings.compute.model_copy(update={"workers": spare})
         build_head_starts(locations, settings.model_copy(update={"compute": compute}))
-
-
-if __name__ == "__main__":
-    _help(*pickle.loads(bytes.fromhex(sys.argv[1])))

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+
+from bankrisk_dagster.models.significance import fisher_p_value, mann_whitney_p_value
 
 
 def compare_flagged(flagged: pd.Series, outcome: pd.Series) -> dict[str, float]:
@@ -11,16 +12,11 @@ def compare_flagged(flagged: pd.Series, outcome: pd.Series) -> dict[str, float]:
     The two-sided p-value is Fisher's exact one for a yes-or-no outcome and Mann and Whitney's for any other, so one
     collapsed stock cannot carry it. It is NaN if either side is empty.
     """
-    known = flagged.notna() & outcome.notna()
-    marked, values = flagged[known].astype(bool), outcome[known].astype(float)
-    sides = values[marked], values[~marked]
-    if sides[0].empty or sides[1].empty:
-        p_value = np.nan
-    elif values.isin([0, 1]).all():
-        p_value = stats.fisher_exact([[int(side.sum()), int((1 - side).sum())] for side in sides]).pvalue
-    else:
-        p_value = stats.mannwhitneyu(*sides).pvalue
-    scores = {"p_value": float(p_value)}
+    marks, values = (series.to_numpy(float, na_value=np.nan) for series in flagged.align(outcome))
+    sides = [values[(marks == mark) & ~np.isnan(values)] for mark in (1, 0)]
+    test = fisher_p_value if np.isin(np.concatenate(sides), [0, 1]).all() else mann_whitney_p_value
+    scores = {"p_value": test(*sides) if all(map(len, sides)) else np.nan}
     for name, side in zip(("flagged", "other"), sides, strict=True):
-        scores |= {f"{name}_banks": len(side), f"{name}_mean": side.mean(), f"{name}_median": side.median()}
+        mean, median = (side.mean(), np.median(side)) if len(side) else (np.nan, np.nan)
+        scores |= {f"{name}_banks": len(side), f"{name}_mean": mean, f"{name}_median": median}
     return scores

@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 from scipy.special import fdtrc, stdtr
-from statsmodels.regression.linear_model import OLS
 
 from bankrisk_dagster.models.options import NotEstimable
 
@@ -62,7 +61,7 @@ def regress(
     """
     limits = limits or Limits()
     names = [outcome, *terms, *controls]
-    values = data.reindex(columns=names).to_numpy(dtype=float, na_value=np.nan)
+    values = np.column_stack([_numbers(data, name) for name in names])
     present, needed = np.isfinite(values), 1 + len(terms)
     if not (known := present[:, :needed].any(axis=0)).all():
         raise NotEstimable(f"no data on {names[known.argmin()]}")
@@ -83,35 +82,37 @@ def regress(
 
     labels = [names[at] for at in used]
     inflation = np.diag(np.linalg.inv(np.atleast_2d(np.corrcoef(centred[:, used], rowvar=False))))
-    if absorb:
-        model = OLS(centred[:, 0], centred[:, used], hasconst=False)
-    else:
-        model = OLS(values[:, 0], np.column_stack([values[:, used], np.ones(len(values))]), hasconst=True)
+    design, target = (centred[:, used], centred[:, 0]) if absorb else (values[:, used], values[:, 0])
+    if not absorb:
+        design = np.column_stack([design, np.ones(len(values))])
         labels, inflation = [*labels, "constant"], np.append(inflation, np.nan)
-    spare = len(values) - len(used) - effects
+    projection = np.linalg.pinv(design)
+    coefficients = projection @ target
+    residuals = target - design @ coefficients
+    r_squared = 1 - residuals @ residuals / (centred[:, 0] @ centred[:, 0])
+    freedom = spare = len(values) - len(used) - effects
     if errors == "cluster":
         groups, clusters = pd.factorize(data.loc[rows, cluster])
         if len(clusters) < limits.min_observations:
             raise NotEstimable(f"too few clusters ({len(clusters)})")
-        fit = model.fit()
-        std_error, freedom = _jackknife_errors(model.exog, fit.resid, groups), len(clusters) - 1
+        std_error, freedom = _jackknife_errors(design, residuals, groups), len(clusters) - 1
     else:
-        fit = model.fit(cov_type=errors, cov_kwds={"maxlags": lags, "use_correction": True} if errors == "HAC" else {})
-        std_error, freedom = fit.bse, spare
-    # Neither kind of error allows for the degrees of freedom that the fixed effects use.
-    std_error = std_error * np.sqrt(fit.df_resid / spare)
+        std_error = _sandwich_errors(projection * residuals, lags if errors == "HAC" else 0)
+    # Each kind allows for the degrees of freedom that the fixed effects use, and two of them for the terms' as well.
+    counted = len(values) if errors in ("HC1", "HAC") else len(values) - len(labels)
+    std_error = std_error * np.sqrt(counted / spare)
     with np.errstate(divide="ignore", invalid="ignore"):
-        p_value = 2 * stdtr(freedom, -np.abs(fit.params / std_error))
-        f_statistic = fit.rsquared / len(used) / ((1 - fit.rsquared) / np.float64(spare))
+        p_value = 2 * stdtr(freedom, -np.abs(coefficients / std_error))
+        f_statistic = r_squared / len(used) / ((1 - r_squared) / spare)
     return pd.DataFrame(
         {
             "term": labels,
-            "coefficient": fit.params,
+            "coefficient": coefficients,
             "std_error": std_error,
             "p_value": p_value,
-            "r_squared": fit.rsquared,
+            "r_squared": r_squared,
             "n_obs": len(values),
-            "adjusted_r_squared": 1 - (1 - fit.rsquared) * (len(values) - effects) / spare,
+            "adjusted_r_squared": 1 - (1 - r_squared) * (len(values) - effects) / spare,
             "f_statistic": f_statistic if np.isfinite(f_statistic) else np.nan,
             "f_p_value": fdtrc(len(used), spare, f_statistic),
             "variance_inflation": inflation,
@@ -134,6 +135,21 @@ def run_models(models: Mapping[str, Callable[[], pd.DataFrame]]) -> Study:
         return Study(pd.DataFrame(), skipped)
     names = [name for name, rows in results.items() for _ in range(len(rows))]
     return Study(pd.concat(results.values(), ignore_index=True).assign(model=names), skipped)
+
+
+def _numbers(data: pd.DataFrame, name: str) -> np.ndarray:
+    return data[name].to_numpy(float, na_value=np.nan) if name in data else np.full(len(data), np.nan)
+
+
+def _sandwich_errors(influence: np.ndarray, lags: int) -> np.ndarray:
+    """White's errors, or with `lags` Newey and West's, from each row's influence on each coefficient.
+
+    statsmodels gives the same, but importing it takes longer than all of the regressions do.
+    """
+    variances = np.square(influence).sum(axis=1)
+    for lag in range(1, lags + 1):
+        variances += 2 * (1 - lag / (lags + 1)) * (influence[:, lag:] * influence[:, :-lag]).sum(axis=1)
+    return np.sqrt(variances)
 
 
 def _jackknife_errors(design: np.ndarray, residuals: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.stats import spearmanr
 
 from bankrisk_dagster.models.regression import Limits, Study, regress, run_models
+from bankrisk_dagster.models.significance import correlation_p_value, mean_ranks
 
 _RATIOS = [f"{ratio}_ratio_{point}" for ratio in ("common", "tier1", "leverage") for point in ("end", "min")]
 _SUPERVISORY_BY_MARKET_MEASURE = {
@@ -45,8 +45,8 @@ def rank_correlation(first: ArrayLike, second: ArrayLike, min_observations: int 
     x, y = x[both], y[both]
     if len(x) < min_observations or np.ptp(x) == 0 or np.ptp(y) == 0:
         return np.nan, np.nan, len(x)
-    correlation, p_value = spearmanr(x, y)
-    return float(correlation), float(p_value), len(x)
+    correlation = float(np.corrcoef(mean_ranks(x), mean_ranks(y))[0, 1])
+    return correlation, correlation_p_value(correlation, len(x)), len(x)
 
 
 def compare_rankings(banks: pd.DataFrame, min_banks: int = 10, min_group_banks: int = 6) -> pd.DataFrame:
@@ -63,12 +63,14 @@ def compare_rankings(banks: pd.DataFrame, min_banks: int = 10, min_group_banks: 
 
 def score_forecasts(banks: pd.DataFrame, min_banks: int = 10, min_group_banks: int = 6) -> pd.DataFrame:
     """How well each predictor ranked an outcome, on the banks that have every well-covered predictor of it."""
-    rows = []
-    for outcome, predictor, same_unit in _FORECASTS:
+    rows, samples = [], {}
+    for outcome in {outcome for outcome, _, _ in _FORECASTS}:
         known = banks[banks[outcome].notna()]
         rivals = [name for of, name, _ in _FORECASTS if of == outcome and known[name].count() >= min_banks]
         shared = known.dropna(subset=rivals)
-        sample = shared if len(shared) >= min_banks else known
+        samples[outcome] = shared if len(shared) >= min_banks else known
+    for outcome, predictor, same_unit in _FORECASTS:
+        sample = samples[outcome]
         rmse = np.sqrt(((sample[predictor] - sample[outcome]) ** 2).mean()) if same_unit else np.nan
         scores = _by_size(sample, predictor, outcome, min_banks, min_group_banks)
         rows.append({"outcome": outcome, "predictor": predictor, "rmse": rmse, **scores})

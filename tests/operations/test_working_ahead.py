@@ -4,7 +4,7 @@ import shutil
 
 import psutil
 
-from bankrisk_dagster.engine import working_ahead
+from bankrisk_dagster.engine import helper_process, working_ahead
 from bankrisk_dagster.engine.estimation import batches
 from bankrisk_dagster.settings import load_settings
 
@@ -23,11 +23,15 @@ def test_estimates_begun_from_prices_alone_are_those_that_the_run_needs(site, mo
 
 def test_the_helper_ends_before_the_run_estimates_and_leaves_nothing_behind(site, monkeypatch):
     def helpers():
-        return [child for child in psutil.Process().children() if working_ahead.__name__ in child.cmdline()]
+        return [child for child in psutil.Process().children() if helper_process.__name__ in child.cmdline()]
 
-    monkeypatch.setattr(working_ahead, "_FEWEST_FILES", 1)
+    monkeypatch.setattr(helper_process, "_FEWEST_FILES", 1)
     shutil.rmtree(site.out)
-    with site.open() as pipeline, working_ahead.working_ahead(pipeline):
+    with (
+        helper_process.waiting_helper(site.locations) as helper,
+        site.open() as pipeline,
+        working_ahead.working_ahead(pipeline, helper),
+    ):
         pipeline.build("filers")
         assert helpers()
         pipeline.build("lrmes")

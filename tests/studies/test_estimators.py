@@ -5,8 +5,9 @@ import doctest
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 from scipy.optimize import linprog
-from scipy.stats import spearmanr
+from scipy.stats import fisher_exact, mannwhitneyu, spearmanr
 
 from bankrisk_dagster.models import NotEstimable, portfolio
 from bankrisk_dagster.models.failure_study import failure_regressions
@@ -212,3 +213,31 @@ def test_the_portfolio_holds_cash_if_nothing_pays_and_needs_every_weight():
 def test_rank_correlations_equal_scipys_with_ties(banks):
     first, noise = np.random.default_rng(banks).normal(size=(2, banks)).round(1)
     assert rank_correlation(first, first + 3 * noise, 3) == pytest.approx((*spearmanr(first, first + 3 * noise), banks))
+
+
+@pytest.mark.parametrize(("errors", "lags"), [("HC0", 0), ("HC1", 3), ("HAC", 0), ("HAC", 4), ("HAC", 29)])
+def test_regressions_equal_statsmodels(errors, lags):
+    data = noise(30, "y x z").cumsum() * [1, 1e4, 1e-3]
+    options = {"maxlags": lags, "use_correction": True} if errors == "HAC" else {}
+    model = sm.OLS(data.y, sm.add_constant(data[["x", "z"]], prepend=False))
+    theirs = model.fit(cov_type=errors, cov_kwds=options, use_t=True)
+    ours = regress(data, "y", ["x", "z"], errors=errors, lags=lags)
+    np.testing.assert_allclose(
+        ours[["coefficient", "std_error", "p_value"]].T, [theirs.params, theirs.bse, theirs.pvalues]
+    )
+    assert (ours.r_squared[0], ours.adjusted_r_squared[0]) == pytest.approx((theirs.rsquared, theirs.rsquared_adj))
+
+
+@pytest.mark.parametrize(
+    ("flagged", "others"), [(1, 1), (1, 30), (3, 4), (8, 8), (8, 300), (9, 9), (400, 5), (300, 5000)]
+)
+@pytest.mark.parametrize("effect", [0, 0.5, -3])
+def test_the_flags_p_values_equal_scipys(flagged, others, effect):
+    marks = pd.Series(np.arange(flagged + others) < flagged)
+    outcome = noise(len(marks), "luck").luck + effect * marks
+    for values in (outcome, outcome.round() + 2.5, outcome * 0 + 2.5):
+        expected = mannwhitneyu(values[marks], values[~marks]).pvalue
+        assert compare_flagged(marks, values)["p_value"] == pytest.approx(expected, rel=1e-9, abs=0)
+    for failed in (outcome < 0, outcome < -2, outcome < -99):
+        expected = fisher_exact([[side.sum(), (~side).sum()] for side in (failed[marks], failed[~marks])]).pvalue
+        assert compare_flagged(marks, failed)["p_value"] == pytest.approx(expected, rel=1e-9, abs=0)

@@ -141,7 +141,7 @@ def _filers(rows: Rows) -> pa.Table:
                 cause = f"line {rows.lines[at]}: {rows.quote(name, at)} is not an id"
                 rows.origin.note("warning", f"{cause}, and is left blank ({junk.sum():,} such cells)", ids[at])
         else:
-            text = pa.array(rows.text(name), pa.string())
+            text = rows.text_cells(name).cast(pa.string())
             columns[name] = pc.if_else(pc.is_in(text, pa.array(["NA", "0"])), None, text)
     # A spreadsheet turns form 051 into the number 51.
     columns["filing_type"] = pc.utf8_lpad(columns["filing_type"], 3, "0")

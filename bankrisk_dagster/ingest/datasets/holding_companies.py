@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from bankrisk_dagster.ingest.formats.dates import readings
 from bankrisk_dagster.ingest.formats.rows import BLANK, Rows
@@ -14,20 +15,20 @@ IDENTITIES = "identities"
 def identities(rows: Rows, total_assets: str) -> pa.Table:
     """A row that cannot be read is left out. No figure rests on it, so it must not stop a run."""
     ids, tax_ids = rows.parse_ids("rssd_id")[0], rows.parse_ids("tax_id")[0]
-    spelled = rows.text("date")
-    days = spelled.map({text: readings(text).month_first for text in spelled.dropna().unique()})
-    table = pd.DataFrame(
+    spelled = rows.cells("date").dictionary_encode()
+    days = pa.array([readings(text).month_first for text in spelled.dictionary.to_pylist()], pa.date32())
+    states = rows.text_cells("state")
+    table = pa.table(
         {
             "rssd_id": ids,
-            "name": rows.text("name"),
-            "tax_id": pd.arrays.IntegerArray(tax_ids, tax_ids == 0),
-            "state": rows.text("state").where(lambda state: state.str.fullmatch("[A-Z]{2}")),
-            "last_seen": pd.to_datetime(days).astype("datetime64[s]"),
+            "name": rows.text_cells("name"),
+            "tax_id": pa.array(tax_ids, mask=tax_ids == 0),
+            "state": pc.if_else(pc.match_substring_regex(states, "^[A-Z]{2}$"), states, None),
+            "last_seen": days.take(spelled.indices).cast(pa.timestamp("s")),
             "files_y9c": ~np.isnan(rows.parse_numbers([total_assets], BLANK).values[0]),
-        },
-        rows.lines,
+        }
     )
-    return pa.Table.from_pandas(table[(ids > 0) & table["last_seen"].notna()], preserve_index=False, nthreads=1)
+    return table.filter(pc.and_(ids > 0, table["last_seen"].is_valid()))
 
 
 def latest_identities(rows: pd.DataFrame) -> pd.DataFrame:

@@ -32,6 +32,9 @@ _SPACED_HEADER = re.compile(r'("[^"]+" )+"[^"]+"')  # as R writes it
 _MAX_HEADER_BYTES = 4_000_000
 _MAX_FOOTNOTES = 10
 
+# Otherwise Arrow takes Ctrl-C over for each table that it reads, and starts a thread to do so.
+pa.enable_signal_handlers(False)
+
 
 def text_grid(data: bytes, origin: Origin, is_header: HeaderTest) -> Grid | list[str]:
     """The table under the first line that passes `is_header`; failing that, the file's first lines."""

@@ -88,6 +88,10 @@ class Rows:
         return trimmed(column)
 
     def text(self, name: str, required: bool = False) -> pd.Series:
+        return pd.Series(pd.array(self.text_cells(name, required), dtype="str"), self.lines)
+
+    def text_cells(self, name: str, required: bool = False) -> pa.Array:
+        """A column as trimmed text, with null for a blank."""
         cells = self.cells(name)
         if self.grid.guessed_code_page and not pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
             page = self.origin.settings.code_page
@@ -96,7 +100,7 @@ class Rows:
         blank = pc.equal(cells, "")
         if required:
             self.refuse(blank, name, "must be filled")
-        return pd.Series(pd.array(pc.if_else(blank, None, cells), dtype="str"), self.lines)
+        return pc.if_else(blank, None, cells)
 
     def keywords(self, name: str, required: bool = False) -> pd.Series:
         """Words that are compared with others, in lower case and without a full stop."""
@@ -104,7 +108,8 @@ class Rows:
 
     def parse_numbers(self, names: Sequence[str], missing: Sequence[str] = MISSING) -> Numbers:
         """Parse several columns as numbers, one array row for each. Unreadable cells are marked, not refused."""
-        typed = {field.name for field in self.table.schema if pa.types.is_floating(field.type)}
+        schema = self.table.schema
+        typed = {name for name in names if name in self and pa.types.is_floating(schema.field(name).type)}
         shape = (len(names), len(self))
         block = Numbers(np.full(shape, np.nan), np.zeros(shape, bool), np.zeros(shape, bool))
         for is_typed in (True, False):

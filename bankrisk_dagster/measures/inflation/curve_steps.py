@@ -27,13 +27,17 @@ class _Quotes(NamedTuple):
 
     @classmethod
     def of(cls, rows: pd.DataFrame) -> "_Quotes":
-        rows = rows.sort_values(["date", "instrument", "maturity"]).assign(is_swap=rows["instrument"] == "swap")
+        rows = rows.assign(is_swap=rows["instrument"] == "swap").sort_values(["date", "instrument", "maturity"])
         return cls(*(rows[name].to_numpy() for name in ("date", "maturity", "rate", "is_swap")))
+
+    def rows(self, first: pd.Timestamp, last: pd.Timestamp) -> slice:
+        first_day, last_day = (day.asm8.astype(self.dates.dtype) for day in (first, last))
+        return slice(self.dates.searchsorted(first_day), self.dates.searchsorted(last_day, "right"))
 
     def between(self, first: pd.Timestamp, last: pd.Timestamp) -> "_Quotes":
         """The latest quote of these days for each maturity, shortest first."""
-        start, end = self.dates.searchsorted(first.asm8), self.dates.searchsorted(last.asm8, "right")
-        latest = end - 1 - np.unique(self.maturities[start:end][::-1], return_index=True)[1]
+        rows = self.rows(first, last)
+        latest = rows.stop - 1 - np.unique(self.maturities[rows][::-1], return_index=True)[1]
         return _Quotes(*(values[latest] for values in self))
 
 
@@ -47,7 +51,7 @@ def yield_curves(
     swap_quotes = _Quotes.of(_swap_quotes(quotes))
     treasury_quotes = quotes[quotes["instrument"] == "treasury"]
     mortgage_rates, ten_year = (
-        quotes[(quotes["instrument"] == name) & (quotes["maturity"] == years)].set_index("date")["rate"].sort_index()
+        _Quotes.of(quotes[(quotes["instrument"] == name) & (quotes["maturity"] == years)])
         for name, years in (("mortgage", 30), ("treasury", 10))
     )
     refused: dict[str, list[pd.Timestamp]] = {"treasury": [], "swap": []}
@@ -113,12 +117,12 @@ def _swap_yields(
 
 
 def _mortgage_yields(
-    treasury: Curve, date: pd.Timestamp, mortgage_rates: pd.Series, ten_year: pd.Series, settings: CurveSettings
+    treasury: Curve, date: pd.Timestamp, mortgage_rates: _Quotes, ten_year: _Quotes, settings: CurveSettings
 ) -> tuple[np.ndarray, str]:
     """The rate is a weekly survey that lags the market, so its spread is taken over the last four weeks."""
-    weeks = slice(date - pd.Timedelta(days=27), date)
-    rates, yields, base = mortgage_rates.loc[weeks], ten_year.loc[weeks], np.expm1(treasury(MATURITIES))
-    if rates.empty:
+    rates, yields = (each.rates[each.rows(date - pd.Timedelta(days=27), date)] for each in (mortgage_rates, ten_year))
+    base = np.expm1(treasury(MATURITIES))
+    if not len(rates):
         return base, "stated_spread"
     spread = rates.mean() - (yields.mean() if len(yields) else par_yields(treasury, [10])[0])
     return base + settings.mortgage_spread_share * (spread - settings.usual_mortgage_spread), "mortgage_rate"

@@ -1,6 +1,6 @@
 """The papers' tests, run on the loaded data.
 
-The models are imported inside the steps, so that commands which estimate nothing do not wait for statsmodels.
+The models are imported inside the steps, so that commands which estimate nothing do not wait for SciPy.
 """
 
 from collections import defaultdict
