@@ -83,7 +83,7 @@ class Project:
         settings = parse_settings(values, "test settings")
         with open_pipeline([*all_steps(), *self.planted], Locations(self.data, self.out), settings) as pipeline:
             yield pipeline
-            self.steps_reached.update(pipeline._current)
+            self.steps_reached.update(pipeline.steps_done)
 
     def query(self, sql, *parameters):
         with self.open() as pipeline:
@@ -100,7 +100,7 @@ class Project:
         with self.open() as pipeline:
             pipeline.build(table)
             sql = "FROM _issues WHERE list_contains(?, step) ORDER BY ALL"
-            return pipeline.warehouse.connection.execute(sql, [[*self.steps_reached, *pipeline._current]]).df()
+            return pipeline.warehouse.connection.execute(sql, [[*self.steps_reached, *pipeline.steps_done]]).df()
 
 
 @pytest.fixture(scope="session")

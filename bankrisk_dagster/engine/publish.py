@@ -28,6 +28,7 @@ _WRITERS = 2
 
 def publish(pipeline: Pipeline) -> None:
     pipeline.attempt(lambda: _publish(pipeline))
+    pipeline.warehouse.checkpoint_meanwhile()
     pipeline.progress(f"published {pipeline.locations.database.name}")
 
 

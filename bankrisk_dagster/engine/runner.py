@@ -74,9 +74,9 @@ class Pipeline:
         return self.attempt(lambda: self._ensure(step))
 
     @property
-    def steps_done(self) -> int:
-        """How many steps this run has built or found up to date."""
-        return len(self._current)
+    def steps_done(self) -> set[str]:
+        """The steps that this run has built or found up to date."""
+        return set(self._current)
 
     def current(self, table: str) -> BuildRecord:
         """Like `build`, but it never rereads the data folder. Call it inside `attempt`."""

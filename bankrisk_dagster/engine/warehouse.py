@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 import duckdb
@@ -49,6 +50,7 @@ class Warehouse:
 
     def __init__(self, folder: Path, compute: ComputeSettings) -> None:
         self.path, self._compute = folder / _FILE, compute
+        self._checkpointing: Thread | None = None
         try:
             self.connection = self._connect()
         except duckdb.Error as error:
@@ -61,6 +63,7 @@ class Warehouse:
         self.is_new = not self.path.exists()
         config: dict[str, Any] = {
             "memory_limit": f"{self._compute.database_memory_mb}MB",
+            "checkpoint_threshold": "128MB",  # each checkpoint compresses a growing table anew
             "default_block_size": BLOCK_BYTES,
             "preserve_insertion_order": False,
             "autoinstall_known_extensions": False,
@@ -93,13 +96,29 @@ class Warehouse:
         self.close()
         self._start_afresh()
 
+    def checkpoint_meanwhile(self) -> None:
+        """Begin what `close` would have to do, on a core that is idle."""
+
+        def checkpoint(connection: duckdb.DuckDBPyConnection) -> None:
+            with suppress(duckdb.Error), connection:
+                connection.execute("CHECKPOINT")
+
+        self._checkpointing = Thread(target=checkpoint, args=[self.connection.cursor()])
+        self._checkpointing.start()
+
+    def _finish_checkpoint(self) -> None:
+        if self._checkpointing:
+            self._checkpointing.join()
+
     def close(self) -> None:
+        self._finish_checkpoint()
         # A failed checkpoint loses nothing: committed work is in the write-ahead log.
         with suppress(duckdb.Error):
             self.connection.close()
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
+        self._finish_checkpoint()
         records = dict(self._records)
         self.connection.begin()
         try:

@@ -52,7 +52,8 @@ def return_regressions(banks: pd.DataFrame, limits: Limits | None = None, min_te
     with beta alone, and as `<model>_controls` with the fourth set. It is skipped if a term is known for less than
     `min_term_coverage` of the banks, since the few that report it are no fair sample.
     """
-    fit, counts = partial(regress, banks, "excess_return", limits=limits), banks.count().to_dict()
+    # A dict, since taking the columns from a frame for each model would cost more than the fits.
+    fit, counts = partial(regress, dict(banks.items()), "excess_return", limits=limits), banks.count().to_dict()
 
     def fit_variant(terms: Sequence[str], controls: Sequence[str]) -> pd.DataFrame:
         rarest = min(terms, key=lambda term: counts.get(term, 0))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from scipy.special import fdtrc, stdtr
 from bankrisk_dagster.models.options import NotEstimable
 
 Errors = Literal["HC0", "HC1", "HAC", "cluster"]
+Columns: TypeAlias = pd.DataFrame | Mapping[str, pd.Series]
 
 # Below this relative size, a column's variation counts as rounding noise and the column as collinear.
 _NEGLIGIBLE = 1e-8
@@ -38,7 +39,7 @@ class Study:
 
 
 def regress(
-    data: pd.DataFrame,
+    data: Columns,
     outcome: str,
     terms: Sequence[str],
     controls: Sequence[str] = (),
@@ -61,7 +62,7 @@ def regress(
     """
     limits = limits or Limits()
     names = [outcome, *terms, *controls]
-    values = np.column_stack([_numbers(data, name) for name in names])
+    values = _numbers(data, names)
     present, needed = np.isfinite(values), 1 + len(terms)
     if not (known := present[:, :needed].any(axis=0)).all():
         raise NotEstimable(f"no data on {names[known.argmin()]}")
@@ -71,7 +72,9 @@ def regress(
     values, names = values[rows][:, covered], [name for name, kept in zip(names, covered, strict=True) if kept]
 
     _require_size(len(values), needed, limits)
-    centred, effects = _centred(values, data.loc[rows, list(absorb)]) if absorb else (values - values.mean(axis=0), 1)
+    centred, effects = values - values.mean(axis=0), 1
+    if absorb:
+        centred, effects = _centred(values, pd.DataFrame(data).loc[rows, list(absorb)])
     scale = _NEGLIGIBLE * np.linalg.norm(values, axis=0)
     if np.linalg.norm(centred[:, 0]) <= scale[0]:
         raise NotEstimable(f"{outcome} does not vary")
@@ -92,7 +95,7 @@ def regress(
     r_squared = 1 - residuals @ residuals / (centred[:, 0] @ centred[:, 0])
     freedom = spare = len(values) - len(used) - effects
     if errors == "cluster":
-        groups, clusters = pd.factorize(data.loc[rows, cluster])
+        groups, clusters = pd.factorize(pd.DataFrame(data).loc[rows, cluster])
         if len(clusters) < limits.min_observations:
             raise NotEstimable(f"too few clusters ({len(clusters)})")
         std_error, freedom = _jackknife_errors(design, residuals, groups), len(clusters) - 1
@@ -137,8 +140,13 @@ def run_models(models: Mapping[str, Callable[[], pd.DataFrame]]) -> Study:
     return Study(pd.concat(results.values(), ignore_index=True).assign(model=names), skipped)
 
 
-def _numbers(data: pd.DataFrame, name: str) -> np.ndarray:
-    return data[name].to_numpy(float, na_value=np.nan) if name in data else np.full(len(data), np.nan)
+def _numbers(data: Columns, names: Sequence[str]) -> np.ndarray:
+    """A column for each name. One that `data` lacks is all NaN."""
+    found = {at: data[name].to_numpy(float, na_value=np.nan) for at, name in enumerate(names) if name in data}
+    values = np.full((max(map(len, found.values()), default=0), len(names)), np.nan)
+    for at, column in found.items():
+        values[:, at] = column
+    return values
 
 
 def _sandwich_errors(influence: np.ndarray, lags: int) -> np.ndarray:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +33,10 @@ class ClaimClass:
     def concepts(self) -> dict[str, Bucket]:
         return {f"{self.name}_{label}": bucket for label, bucket in self.buckets.items()}
 
+    @cached_property
+    def _bucket_index(self) -> pd.Index:
+        return pd.Index(list(self.buckets.values()), dtype=object)
+
     def ledger(self, settings: InflationSettings) -> Ledger:
         longest = max(bucket.longest for bucket in self.buckets.values())
         # Savings and demand deposits have no date of issue to remember.
@@ -49,8 +52,8 @@ class ClaimClass:
         usable = ~np.isnan(scale)
         values = np.column_stack([filings.values[name][usable] for name in self.concepts]) * scale[usable, None]
         on_form = np.isfinite(values).sum(axis=0) > 0
-        buckets = pd.Index(list(compress(self.buckets.values(), on_form)), dtype=object)
-        return pd.DataFrame(values[:, on_form], filings.banks[usable], buckets, copy=False)
+        banks = filings.banks if usable.all() else filings.banks[usable]
+        return pd.DataFrame(values[:, on_form], banks, self._bucket_index[on_form], copy=False)
 
 
 class Filings(NamedTuple):

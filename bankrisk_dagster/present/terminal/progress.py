@@ -42,7 +42,7 @@ def showing_progress(pipeline: Pipeline, started: float) -> Iterator[None]:
             if bars.tasks[own].description != step:
                 bars.reset(own, description=step)
             bars.update(own, completed=share)
-            bars.update(whole, completed=pipeline.steps_done + share)
+            bars.update(whole, completed=len(pipeline.steps_done) + share)
 
         def tell(message: str) -> None:
             if "damaged" in message:
