@@ -38,7 +38,7 @@ def start_from_working(warehouse: Warehouse, draft: Path, tables: Collection[str
     connection = warehouse.connection
     connection.execute("CHECKPOINT")
     try:
-        shutil.copyfile(warehouse.path, draft)
+        shutil.copyfile(warehouse.path, draft)  # this ends DuckDB's lock on it, but the run holds the folder's
     except OSError:  # Windows lets nobody else read an open database
         discard(draft)
         return False
