@@ -54,7 +54,8 @@ def _batches(step: Step, table: catalog.Table, run: Run) -> list[tuple[list[str]
     assert run.plan and table.by_quarter
     inputs = [catalog.tables()[name] for name in narrowed_inputs(table.by_quarter, step.inputs)]
     batches = in_batches(run.plan.outdated, (run.inputs[source.name] for source in inputs))
-    return [(batch, inputs, with_neighbours(batch, table.by_quarter)) for batch in batches]
+    shown = [(batch, with_neighbours(batch, table.by_quarter)) for batch in batches]
+    return [(batch, [one for one in inputs if run.inputs[one.name].keys() - seen], seen) for batch, seen in shown]
 
 
 def _insert_quarters(step: Step, table: catalog.Table, query: Query, run: Run) -> None:
