@@ -42,6 +42,8 @@ class Reach:
     """Inputs of which every quarter counts."""
     dated: str = ""
     """Inputs by market date of which only the same quarters count. The others count whole."""
+    looks_back: bool = False
+    """Whether its cautions compare a row with earlier ones, however old. A change then outdates all later quarters."""
 
 
 @dataclass(frozen=True)

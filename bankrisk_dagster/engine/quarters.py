@@ -59,12 +59,12 @@ def quarter_versions(reach: catalog.Reach, inputs: Mapping[str, Content]) -> dic
     narrowed = narrowed_inputs(reach, inputs)
     whole = digest({name: content for name, content in inputs.items() if name not in narrowed})
     filed = {quarter for name in narrowed if name not in reach.dated.split() for quarter in inputs[name] if quarter}
-    return {
-        quarter: digest(
-            whole, [inputs[name].get(near) for near in with_neighbours([quarter], reach) for name in narrowed]
-        )
-        for quarter in sorted(filed)
-    }
+    versions, earlier = {}, ""
+    for quarter in sorted(filed):
+        near = [inputs[name].get(neighbour) for neighbour in with_neighbours([quarter], reach) for name in narrowed]
+        versions[quarter] = digest(whole, near, earlier)
+        earlier = versions[quarter] if reach.looks_back else ""
+    return versions
 
 
 @dataclass(frozen=True)

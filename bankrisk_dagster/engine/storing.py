@@ -68,12 +68,16 @@ def _insert_quarters(step: Step, table: catalog.Table, query: Query, run: Run) -
 
 def _add_cautions(step: Step, table: catalog.Table, run: Run, settings: Settings) -> None:
     rules = [rule for rule in step.cautions if rule.table == table.name]
-    if rules and run.plan and table.by_quarter:
+    if not rules:
+        return
+    if not (run.plan and table.by_quarter):
+        fill_cautions(run.warehouse, table, rules, settings)
+    elif table.by_quarter.looks_back:
+        fill_cautions(run.warehouse, table, rules, settings, run.plan.outdated)
+    else:
         for batch, inputs, seen in _batches(step, table, run):
             with run.warehouse.narrowed([table, *inputs], seen):
                 fill_cautions(run.warehouse, table, rules, settings, batch)
-    elif rules:
-        fill_cautions(run.warehouse, table, rules, settings)
 
 
 def _check(table: catalog.Table, run: Run, settings: Settings, record: BuildRecord) -> None:

@@ -59,6 +59,6 @@ SELECT
     END AS status
 FROM pushed
 JOIN fdic_financials AS fdic ON fdic.fdic_cert = pushed.fdic_cert AND fdic.report_date = pushed.report_date
-LEFT JOIN insured_banks AS bank ON bank.fdic_cert = pushed.fdic_cert
+LEFT JOIN fdic_identities AS bank ON bank.fdic_cert = pushed.fdic_cert AND bank.report_date = pushed.report_date
 LEFT JOIN failures ON failures.fdic_cert = pushed.fdic_cert
 LEFT JOIN failure_span AS span ON true

@@ -15,23 +15,6 @@ size_classes AS (
 links AS (
     SELECT group_rssd_id, report_date, max(link_date) AS link_date FROM holders GROUP BY group_rssd_id, report_date
 ),
--- The last market date by the day the filing became known, if it is no older than the quarter's end.
-market AS (
-    SELECT
-        filings.basis, filings.rssd_id, filings.report_date, srisk.ticker, srisk.date, srisk.lrmes, srisk.srisk,
-        contingent.srisk_c, merton.asset_volatility, merton.distance_to_default, cash.cash_to_equity
-    FROM filings
-    JOIN srisk
-        ON srisk.rssd_id = filings.rssd_id
-        AND srisk.date BETWEEN filings.report_date - $studies__max_price_age_days::INT AND filings.known_on
-    LEFT JOIN merton_volatility AS merton ON merton.ticker = srisk.ticker AND merton.date = srisk.date
-    LEFT JOIN cash_requirement AS cash ON cash.ticker = srisk.ticker AND cash.date = srisk.date
-    LEFT JOIN srisk_c AS contingent
-        ON contingent.ticker = srisk.ticker AND contingent.date = srisk.date AND contingent.scenario = 'high'
-    QUALIFY row_number() OVER (
-        PARTITION BY filings.basis, filings.rssd_id, filings.report_date ORDER BY srisk.date DESC, srisk.ticker
-    ) = 1
-),
 measures AS (
     SELECT
         filings.basis, filings.rssd_id, filings.report_date, filings.name, filings.known_on, filings.total_assets,
@@ -41,15 +24,10 @@ measures AS (
             WHEN upper_class.lower_end IS NULL THEN 'over ' || lower_class.lower_end
             ELSE lower_class.lower_end || ' to ' || upper_class.lower_end
         END AS size_class,
-        coalesce(market.ticker, listing.ticker) AS ticker,
-        market.date AS market_date,
+        given.ticker, given.market_date,
         links.link_date AS holder_map_date,
         sound.tier1_capital / sound.total_assets AS tier1_to_assets,
-        -- The quarter is its own reference and the distress factors are the fixed ones, so nothing later enters.
-        csi_value(csi.leverage, csi.creditworthiness, 1) AS current_csi,
-        csi_value(csi.leverage, csi.creditworthiness * $csi__creditworthiness_factor, 1 / $csi__conditions_factor)
-            AS distressed_csi,
-        CASE WHEN csi.status = 'no bad loans' THEN csi.zone END AS zone_without_csi,
+        given.current_csi, given.distressed_csi, given.zone_without_csi,
         CASE WHEN sound.tier1_capital > 0 THEN sound.gain_outside_tier1 / sound.tier1_capital END
             AS unrealized_gain_to_tier1,
         liquidity.liquidity_risk,
@@ -59,17 +37,18 @@ measures AS (
             / nullif(banks.deposits, 0) AS uninsured_share,
         inflation.delta_v_to_tier1,
         gap.maturity_gap,
-        market.asset_volatility, market.distance_to_default, market.lrmes,
-        market.srisk / sound.total_assets AS srisk_to_assets,
-        market.srisk_c / sound.total_assets AS srisk_c_to_assets,
-        market.cash_to_equity
+        given.asset_volatility, given.distance_to_default, given.lrmes,
+        given.srisk / sound.total_assets AS srisk_to_assets,
+        given.srisk_c / sound.total_assets AS srisk_c_to_assets,
+        given.cash_to_equity
     FROM filings
     LEFT JOIN size_classes AS lower_class ON lower_class.size_rank = filings.size_rank
     LEFT JOIN size_classes AS upper_class ON upper_class.size_rank = filings.size_rank + 1
     LEFT JOIN filings AS sound
         ON sound.basis = filings.basis AND sound.rssd_id = filings.rssd_id AND sound.report_date = filings.report_date
         AND sound.status = 'ok'
-    LEFT JOIN csi ON csi.basis = filings.basis AND csi.rssd_id = filings.rssd_id AND csi.report_date = filings.report_date
+    LEFT JOIN scorecard_inputs AS given
+        ON given.basis = filings.basis AND given.rssd_id = filings.rssd_id AND given.report_date = filings.report_date
     LEFT JOIN liquidity_risk AS liquidity
         ON liquidity.basis = filings.basis AND liquidity.rssd_id = filings.rssd_id AND liquidity.report_date = filings.report_date
     LEFT JOIN credit_line_drawdowns AS drawdowns
@@ -86,12 +65,6 @@ measures AS (
         ON gap.basis = banks.basis AND gap.rssd_id = banks.rssd_id AND gap.report_date = banks.report_date
     LEFT JOIN links
         ON links.group_rssd_id = filings.rssd_id AND links.report_date = filings.report_date AND filings.basis <> 'call_bank'
-    LEFT JOIN market
-        ON market.basis = filings.basis AND market.rssd_id = filings.rssd_id AND market.report_date = filings.report_date
-    LEFT JOIN listed_firms AS listing
-        ON listing.rssd_id = filings.rssd_id
-        AND is_valid_on(filings.report_date, listing.valid_from, listing.valid_to)
-    QUALIFY row_number() OVER (PARTITION BY filings.basis, filings.rssd_id, filings.report_date ORDER BY listing.ticker) = 1
 ),
 zoned AS (
     SELECT

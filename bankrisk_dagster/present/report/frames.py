@@ -1,13 +1,13 @@
 """The tables that the page draws from, cut from the published database and packed small."""
 
 import base64
-import gzip
-import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import deflate
 import numpy as np
+import orjson
 import pyarrow as pa
 
 from bankrisk_dagster.discovery import display_of, measure_files, measure_folders
@@ -15,7 +15,7 @@ from bankrisk_dagster.engine.results import Results
 from bankrisk_dagster.present.report.bank_figures import BankFigure
 from bankrisk_dagster.present.report.wide_tables import create_wide_table, every_value
 
-Frame = dict[str, list[Any]]
+Frame = dict[str, list[Any] | np.ndarray]
 
 _DIGITS = 6
 _PERCENTILES = (10, 25, 50, 75, 90)
@@ -48,9 +48,9 @@ def load_frames(results: Results, figures: Sequence[BankFigure], scorecard: Mapp
 
 
 def packed(data: Mapping[str, Any]) -> str:
-    """Gzipped JSON in base 64, in which no text from an input file can be taken for markup."""
-    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
-    return base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
+    """Gzipped JSON in base 64, in which no text from an input file can be taken for markup. NaN becomes null."""
+    text = orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY)
+    return base64.b64encode(deflate.gzip_compress(text, 6)).decode()
 
 
 def _peers_query(figure: BankFigure, values: str, fewest: int) -> str:
@@ -81,13 +81,13 @@ def _frame(results: Results, sql: str, unrounded: set[str]) -> Frame:
     return {name: _values(table[name], name not in unrounded) for name in table.column_names}
 
 
-def _values(column: pa.ChunkedArray, rounded: bool) -> list[Any]:
+def _values(column: pa.ChunkedArray, rounded: bool) -> list[Any] | np.ndarray:
     if pa.types.is_floating(column.type):
-        numbers = column.to_numpy()
+        numbers: np.ndarray = column.to_numpy()
         if rounded:
             with np.errstate(divide="ignore"):
                 scale = 10.0 ** np.clip(_DIGITS - 1 - np.floor(np.log10(np.abs(numbers))), 0, 12)
             numbers = np.round(numbers * scale) / scale
-        return np.where(np.isfinite(numbers), numbers.astype(object), np.array(None)).tolist()
+        return numbers
     values: list[Any] = (column.cast(pa.string()) if pa.types.is_date(column.type) else column).to_pylist()
     return values

@@ -4,17 +4,14 @@ WITH by_filing AS (
     UNION ALL
     SELECT basis, rssd_id, report_date, 'drawdown', caution FROM credit_line_drawdowns WHERE caution IS NOT NULL AND gross_drawdown IS NOT NULL
     UNION ALL
-    SELECT basis, rssd_id, report_date, 'CSI', caution FROM csi WHERE caution IS NOT NULL
+    SELECT basis, rssd_id, report_date, 'CSI', csi_doubt FROM scorecard_inputs WHERE csi_doubt IS NOT NULL
+    UNION ALL
+    SELECT basis, rssd_id, report_date, 'market measures', market_doubt FROM scorecard_inputs WHERE market_doubt IS NOT NULL
 ),
 by_banks AS (
     SELECT basis, rssd_id, report_date, 'inflation loss' AS figure, caution FROM inflation_losses WHERE caution IS NOT NULL
     UNION ALL
     SELECT basis, rssd_id, report_date, 'maturity gap', caution FROM maturity_gap WHERE caution IS NOT NULL
-),
-by_stock AS (
-    SELECT ticker, date, caution FROM srisk WHERE caution IS NOT NULL
-    UNION ALL
-    SELECT ticker, date, caution FROM merton_volatility WHERE caution IS NOT NULL
 ),
 found AS (
     SELECT basis, rssd_id, report_date, figure, caution FROM by_filing
@@ -25,10 +22,6 @@ found AS (
         ON by_banks.basis = replace(card.basis, 'y9c', 'call_group') AND by_banks.rssd_id = card.rssd_id
         AND by_banks.report_date = card.report_date
     WHERE coalesce(card.delta_v_to_tier1, card.maturity_gap) IS NOT NULL
-    UNION ALL
-    SELECT card.basis, card.rssd_id, card.report_date, 'market measures', by_stock.caution
-    FROM scorecard AS card
-    JOIN by_stock ON by_stock.ticker = card.ticker AND by_stock.date = card.market_date
 ),
 parts AS (
     SELECT basis, rssd_id, report_date, figure, unnest(split(caution, '; ')) AS part FROM found
@@ -37,5 +30,5 @@ SELECT parts.basis, parts.rssd_id, parts.report_date, parts.figure || ': ' || pa
 FROM parts
 JOIN balance_sheets AS sheet
     ON sheet.basis = parts.basis AND sheet.rssd_id = parts.rssd_id AND sheet.report_date = parts.report_date
--- The balance sheet's own cautions are inherited once. The scorecard's CSI uses no market conditions.
-WHERE NOT contains(coalesce(sheet.caution, ''), parts.part) AND NOT starts_with(parts.part, 'conditions of')
+-- The balance sheet's own cautions are inherited once.
+WHERE NOT contains(coalesce(sheet.caution, ''), parts.part)
