@@ -80,15 +80,15 @@ def _updates(data: Path, out: Path, cold: float, board: Scoreboard) -> None:
         board.at_most(f"{name} over the cold run", cost.seconds / cold, 0.25)
 
 
-def amend(archive: Path, row: int = 0) -> None:
-    """Add $100,000 to one bank's cash in a CDR bulk file."""
+def amend(archive: Path, row: int = 0, thousands: int = 100) -> None:
+    """Add to one bank's cash in a CDR bulk file."""
     with zipfile.ZipFile(archive) as old:
         members = {name: old.read(name) for name in old.namelist()}
     name = next(name for name in members if "Schedule RC " in name)
     lines = [line.split(b"\t") for line in members[name].split(b"\n")]
     column = [cell.strip(b'"') for cell in lines[0]].index(b"RCON0071")
     cells = [cells for cells in lines[2:] if len(cells) > column and cells[column].isdigit()][row]
-    cells[column] = b"%d" % (int(cells[column]) + 100)
+    cells[column] = b"%d" % (int(cells[column]) + thousands)
     members[name] = b"\n".join(map(b"\t".join, lines))
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as new:
         for name, content in members.items():

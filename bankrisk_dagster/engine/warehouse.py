@@ -63,7 +63,7 @@ class Warehouse:
         self.is_new = not self.path.exists()
         config: dict[str, Any] = {
             "memory_limit": f"{self._compute.database_memory_mb}MB",
-            "checkpoint_threshold": "128MB",  # each checkpoint compresses a growing table anew
+            "checkpoint_threshold": "256MB",  # each checkpoint compresses a growing table anew
             "default_block_size": BLOCK_BYTES,
             "preserve_insertion_order": False,
             "autoinstall_known_extensions": False,

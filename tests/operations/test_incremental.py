@@ -65,8 +65,30 @@ def test_a_new_quarter_rebuilds_only_itself_and_resumes_the_ledgers(site):
     with site.open() as pipeline:
         pipeline.progress = said.append
         pipeline.build("rate_scenarios")
-    for table in ("filing_cells", "concept_values", "balance_sheets", "payment_streams", "rate_scenarios"):
+        pipeline.build("scorecard")
+    for table in [
+        "filing_cells",
+        "balance_sheets",
+        "liquidity_risk",
+        "payment_streams",
+        "maturity_gap",
+        "rate_scenarios",
+        "scorecard",
+    ]:
         assert "4 of 5 quarters kept" in next(line for line in said if line.startswith(f"built {table}:"))
+
+
+def test_an_amendment_reaches_the_cautions_of_later_quarters_across_a_gap(site):
+    def jumps():
+        with site.open() as pipeline:
+            pipeline.build("scorecard")
+            sql = "SELECT DISTINCT report_date::VARCHAR FROM scorecard WHERE caution LIKE '%liquidity risk: it moved%'"
+            return sorted(day for (day,) in pipeline.warehouse.connection.execute(sql).fetchall())
+
+    next(site.data.glob("call/*09302019.zip")).unlink()
+    assert jumps() == []
+    amend(next(site.data.glob("call/*06302019.zip")), thousands=10**10)
+    assert jumps() == ["2019-06-30", "2019-12-31"]
 
 
 def test_a_damaged_ledger_state_is_passed_over(site, tmp_path):

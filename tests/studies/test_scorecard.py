@@ -26,7 +26,7 @@ SRISK = "ticker, date, rssd_id, srisk\nONE, 2023-01-31, 1, -600\nONE, 2023-02-28
 
 @pytest.fixture
 def cards(alone):
-    project = alone("scorecard", balance_sheets=SHEETS, csi=CSI, srisk=SRISK)
+    project = alone("scorecard_inputs scorecard", balance_sheets=SHEETS, csi=CSI, srisk=SRISK)
     return project.table("scorecard").set_index("rssd_id")
 
 
