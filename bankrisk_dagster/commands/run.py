@@ -16,6 +16,7 @@ def run(arguments: argparse.Namespace, locations: Locations) -> int:
 def _run(locations: Locations, helper: Helper | None) -> int:
     started = time.monotonic()
     # These take seconds to import, which the other commands should not pay.
+    from bankrisk_dagster.engine.early_draft import drafting_early
     from bankrisk_dagster.engine.graph import all_steps
     from bankrisk_dagster.engine.interrupts import heeding_interrupts
     from bankrisk_dagster.engine.opening import open_pipeline
@@ -33,6 +34,7 @@ def _run(locations: Locations, helper: Helper | None) -> int:
         working_ahead(pipeline, helper),
         showing_progress(pipeline, started),
         heeding_interrupts(pipeline),
+        drafting_early(pipeline),
     ):
         from bankrisk_dagster.definitions import build_definitions
         from bankrisk_dagster.defs.direct_run import run_everything

@@ -3,16 +3,26 @@
 import json
 import shutil
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import duckdb
+
+from bankrisk_dagster.engine import catalog, copying
 from bankrisk_dagster.engine.database_files import BLOCK_BYTES, quoted
+from bankrisk_dagster.engine.quarters import Content
+from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.engine.warehouse import Warehouse
+from bankrisk_dagster.locations import Locations
 
 # Replaced rows leave holes, so a file that has grown by this much is written afresh.
 _MOST_GROWTH = 1.3
+
+
+def path_in(locations: Locations) -> Path:
+    return locations.work / "draft.duckdb"
 
 
 def start_from_published(target: Path, manifest: Path, draft: Path, forms: dict[str, str]) -> dict[str, Any]:
@@ -25,6 +35,17 @@ def start_from_published(target: Path, manifest: Path, draft: Path, forms: dict[
                 return last
     discard(draft)
     return {}
+
+
+def start_afresh(pipeline: Pipeline, contents: Mapping[str, Content]) -> dict[str, Content]:
+    """Attach a new draft, and return which of the tables in `contents` it already holds."""
+    warehouse, draft, tables = pipeline.warehouse, path_in(pipeline.locations), catalog.tables()
+    as_built = {name: rows for name, rows in contents.items() if copying.is_published_as_built(tables[name], rows)}
+    stored = as_built if start_from_working(warehouse, draft, as_built) else {}
+    attach(warehouse, draft)
+    for name in stored:
+        warehouse.connection.execute(copying.comments(pipeline, tables[name]))
+    return stored
 
 
 def start_from_working(warehouse: Warehouse, draft: Path, tables: Collection[str]) -> bool:
@@ -53,6 +74,12 @@ def attach(warehouse: Warehouse, draft: Path) -> None:
     """A draft that is not finished is thrown away, so it needs no log."""
     options = f"RECOVERY_MODE no_wal_writes, BLOCK_SIZE {BLOCK_BYTES}"
     warehouse.connection.execute(f"ATTACH {quoted(draft)} AS draft ({options})")
+
+
+def abandon(pipeline: Pipeline) -> None:
+    with suppress(duckdb.Error):
+        pipeline.warehouse.connection.execute("DETACH DATABASE IF EXISTS draft")
+    discard(path_in(pipeline.locations))
 
 
 def checksum(path: Path) -> int:

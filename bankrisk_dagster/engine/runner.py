@@ -48,6 +48,8 @@ class Pipeline:
         """Told which step is being built, and the share of it that is done."""
         self.stop_helper: Callable[[], None] = lambda: None
         """Ends the process of `engine.working_ahead`, so that the run has the caches to itself."""
+        self.take_early_draft: Callable[[], dict[str, Content]] = dict
+        """Ends the copying of `engine.early_draft`, and returns what its draft holds."""
         self.previews = True
         """Whether to draw each table's chart for Dagster, which takes longer than most steps."""
         self.built: list[str] = []
@@ -160,13 +162,13 @@ class Pipeline:
 
         run = Run(self.locations, self.settings.compute, self.warehouse, files, report, step.name)
         run.sees_all_files, run.on_advance = self.only_files is None, partial(self.on_advance, step.name)
+        if step.head_start:
+            run.claim_cache = self.stop_helper
         return run
 
     def _execute(self, step: Step, run: Run, record: BuildRecord) -> None:
         started = time.monotonic()
         run.on_advance(0)
-        if step.head_start:
-            self.stop_helper()
         with python_strings():
             results = step.build(run, self.settings)
         with self.warehouse.transaction():

@@ -38,6 +38,8 @@ class Run:
     """A digest of the step's code and settings."""
     stored_quarters: Mapping[str, str] = field(default_factory=dict)
     on_advance: Callable[[float], None] = lambda share: None
+    claim_cache: Callable[[], None] = lambda: None
+    """Call it before opening a cache that the helper of a first run may be filling."""
     plan: Plan | None = None
     issues: list[tuple[str, str, str, str, str | None]] = field(default_factory=list)
 

@@ -7,7 +7,7 @@ import duckdb
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.engine import catalog, drafts, publish
+from bankrisk_dagster.engine import catalog, copying, drafts
 from bankrisk_dagster.locations import DEMO_DIR
 from benchmarks.against_release import amend
 
@@ -43,7 +43,7 @@ def change_a_file(site, chance):
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_random_additions_amendments_and_removals_equal_a_cold_run(site, seed, monkeypatch, tmp_path):
-    monkeypatch.setattr(publish, "_MOST_ROWS_TO_REWRITE", 0)  # so that these small tables are patched too
+    monkeypatch.setattr(copying, "_MOST_ROWS_TO_REWRITE", 0)  # so that these small tables are patched too
     chance, done = random.Random(seed), []
     banks = pd.read_csv(DEMO_DIR / "fdic" / "financials.csv.gz")
     (site.data / "fdic").mkdir()
@@ -109,9 +109,9 @@ def test_a_damaged_ledger_state_is_passed_over(site, tmp_path):
 
 
 def test_a_file_that_began_as_a_copy_of_the_working_database_is_like_any_other(site, monkeypatch, tmp_path):
-    monkeypatch.setattr(publish, "_ROWS_WORTH_A_FILE_COPY", 0)
-    copying, copies = drafts.start_from_working, []
-    monkeypatch.setattr(drafts, "start_from_working", lambda *given: copies.append(copying(*given)) or copies[-1])
+    monkeypatch.setattr(copying, "_ROWS_WORTH_A_FILE_COPY", 0)
+    start, copies = drafts.start_from_working, []
+    monkeypatch.setattr(drafts, "start_from_working", lambda *given: copies.append(start(*given)) or copies[-1])
     copy = type(site)(site.root, tmp_path / "copy")
     copy.publish()
     for sql in (

@@ -47,6 +47,7 @@ def _key(recipe: str, request: Request, histories: Histories, window: int) -> by
 def _cached_or_computed(
     model: Model, wanted: Mapping[bytes, Request], histories: Histories, options: Options, run: Run
 ) -> dict[bytes, Outcome]:
+    run.claim_cache()
     path = run.locations.cache / "estimates" / f"{model.name}.sqlite"
     with closing(EstimateCache(path, lambda: run.progress(f"{path} is damaged; rebuilding it"))) as cache:
         outcomes = cache.find(wanted)
