@@ -11,7 +11,7 @@ from bankrisk_dagster import __version__
 from bankrisk_dagster.commands import check, explain, export, fetch, run, show, ui, watch
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.locations import Locations
-from bankrisk_dagster.memory import collect_garbage_rarely, let_duckdb_reuse_memory
+from bankrisk_dagster.memory import collect_garbage_rarely
 
 _COMMANDS = (run, ui, fetch, check, watch, show, explain, export)
 
@@ -40,7 +40,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
     collect_garbage_rarely()
-    let_duckdb_reuse_memory()
     atexit.register(gc.freeze)
     arguments = _parser().parse_args(argv)
     try:
