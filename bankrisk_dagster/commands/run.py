@@ -1,6 +1,7 @@
 """Build every table, then publish the database and the report."""
 
 import argparse
+import gc
 import sys
 import time
 
@@ -40,6 +41,8 @@ def _run(locations: Locations, helper: Helper | None) -> int:
         from bankrisk_dagster.defs.direct_run import run_everything
 
         pipeline.previews = False
-        run_everything(build_definitions(locations), pipeline)
+        definitions = build_definitions(locations)
+        gc.freeze()  # all that is loaded by now lives to the end, so the collector need not search it
+        run_everything(definitions, pipeline)
     print(summary(locations))
     return 0

@@ -29,9 +29,12 @@ def drafting_early(pipeline: Pipeline) -> Iterator[None]:
 
     def advance(step: str, share: float) -> None:
         on_advance(step, share)
-        if step in head_starts:
+        if step not in pipeline.step_named:
+            return
+        # A draft may start as a copy of the working database, which is quickest while that is small.
+        if not draft.has_started and (step in head_starts or draft.has_table_worth_a_file_copy()):
             draft.start()
-        elif step in pipeline.step_named and head_starts <= pipeline.steps_done:
+        if head_starts <= pipeline.steps_done:
             draft.copy_finished_tables()
 
     pipeline.on_advance, pipeline.take_early_draft = advance, draft.take
@@ -46,13 +49,17 @@ class _EarlyDraft:
     def __init__(self, pipeline: Pipeline) -> None:
         self._pipeline, self._connection = pipeline, pipeline.warehouse.connection
         self._cursor: duckdb.DuckDBPyConnection | None = None
-        self._writer, self._has_started = ThreadPoolExecutor(1), False
+        self._writer, self.has_started = ThreadPoolExecutor(1), False
         self._stored: dict[str, Content] = {}
         self._copies: dict[str, Future[None]] = {}
 
+    def has_table_worth_a_file_copy(self) -> bool:
+        tables = catalog.tables()
+        return any(copying.is_published_as_built(tables[name], rows) for name, rows in self._finished_tables().items())
+
     def start(self) -> None:
-        if not self._has_started and self._is_on_same_database():
-            self._has_started = True
+        self.has_started = True
+        if self._is_on_same_database():
             drafts.abandon(self._pipeline)
             self._stored = drafts.start_afresh(self._pipeline, self._finished_tables())
             self._cursor = self._connection.cursor()

@@ -4,9 +4,9 @@ WITH ranked AS (
         abs(our_value - reference_value) <= allowed_gap AS agrees,
         -- Ties share their mean rank. Rounding keeps a model's zeros tied.
         rank() OVER (peers ORDER BY round(our_value, 6))
-            + (count(*) OVER (PARTITION BY comparison, quantity, report_date, round(our_value, 6)) - 1) / 2 AS our_rank,
+            + (count(*) OVER (peers ORDER BY round(our_value, 6) RANGE CURRENT ROW) - 1) / 2 AS our_rank,
         rank() OVER (peers ORDER BY reference_value)
-            + (count(*) OVER (PARTITION BY comparison, quantity, report_date, reference_value) - 1) / 2 AS reference_rank
+            + (count(*) OVER (peers ORDER BY reference_value RANGE CURRENT ROW) - 1) / 2 AS reference_rank
     FROM reconciled_pairs
     WHERE our_value IS NOT NULL
     WINDOW peers AS (PARTITION BY comparison, quantity, report_date)
