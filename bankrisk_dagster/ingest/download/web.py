@@ -1,4 +1,6 @@
-"""Requests to one web service."""
+"""Requests to one web service. httpx is imported where it is used, since most runs download nothing."""
+
+from __future__ import annotations
 
 import io
 import logging
@@ -6,20 +8,29 @@ from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from functools import cache
-from typing import Self
+from typing import TYPE_CHECKING, Self
 from urllib.parse import quote, quote_plus
-
-import httpx
 
 from bankrisk_dagster import __version__
 from bankrisk_dagster.ingest.download.pacing import Pacer
 from bankrisk_dagster.ingest.download.refusals import FetchError, NotPublished, Refused, Transient
 from bankrisk_dagster.settings.fetch import FetchSettings
 
+if TYPE_CHECKING:
+    from ssl import SSLContext
+
+    import httpx
+
 # These write out each address, and each redirect's target, with its query.
 _HTTP_LOGGERS = ("httpx", "httpcore.http11", "httpcore.http2")
-# Loading the certificates is slow, so all sessions share them.
-_ssl_context = cache(httpx.create_ssl_context)
+
+
+@cache
+def _ssl_context() -> SSLContext:
+    """Loading the certificates is slow, so all sessions share them."""
+    import httpx
+
+    return httpx.create_ssl_context()
 
 
 class Site:
@@ -40,6 +51,8 @@ class Site:
         self._base, self._settings, self._api_key = base.rstrip("/"), settings, api_key
 
     def __enter__(self) -> Self:
+        import httpx
+
         self._client = httpx.Client(
             headers={"User-Agent": self._agent},
             timeout=self._settings.timeout_seconds,
@@ -69,6 +82,8 @@ class Site:
         return self.pacer.call(lambda: self._request("POST", path, form))
 
     def _request(self, method: str, path: str, form: Mapping[str, str] | None = None, stop_after: int = 0) -> bytes:
+        import httpx
+
         try:
             url = httpx.URL(self.address(path))
             if self._api_key:

@@ -31,6 +31,7 @@ _UNQUOTED = "\t^"
 _SPACED_HEADER = re.compile(r'("[^"]+" )+"[^"]+"')  # as R writes it
 _MAX_HEADER_BYTES = 4_000_000
 _MAX_FOOTNOTES = 10
+_SHORT_BYTES = 20_000
 
 # Otherwise Arrow takes Ctrl-C over for each table that it reads, and starts a thread to do so.
 pa.enable_signal_handlers(False)
@@ -104,7 +105,7 @@ class _Body:
     header_line: int
 
     def load(self, positions: list[int]) -> Cells:
-        if regular := self._load_regular(positions):
+        if regular := self._load_short(positions) or self._load_regular(positions):
             return regular
         if self.delimiter == "\t":
             # Spreadsheets do quote their tab files, and then the quotes are in order.
@@ -112,6 +113,17 @@ class _Body:
                 return self._load_irregular(positions, self._quoted_rows())
         rows = self._unquoted_rows() if self.delimiter in _UNQUOTED else self._quoted_rows()
         return self._load_irregular(positions, rows)
+
+    def _load_short(self, positions: list[int]) -> Cells | None:
+        """Arrow starts a thread for each table, which takes longer than splitting a few lines."""
+        if len(self.data) > _SHORT_BYTES or self.delimiter not in _UNQUOTED:
+            return None
+        text = self.data.decode("utf-8-sig").replace("\r\n", "\n")
+        rows = [line.split(self.delimiter) for line in text.removesuffix("\n").split("\n")]
+        if not (text and positions) or "\r" in text or any(len(cells) != len(self.header) for cells in rows):
+            return None
+        table = text_table([[cells[at] for at in positions] for cells in rows], len(positions))
+        return table, np.arange(len(rows)) + self.header_line + 1
 
     def _load_regular(self, positions: list[int]) -> Cells | None:
         """Parse with Arrow, which is fast but needs each line to be one whole row."""
