@@ -81,7 +81,7 @@ def fit_svensson(maturities: ArrayLike, quotes: ArrayLike) -> Svensson:
     """The curve whose par yields are nearest to `quotes`.
 
     Given the decays the problem is almost linear, so the betas are solved by Gauss-Newton for every pair of a grid
-    at once and the best pair wins. No search can then stall in a local minimum.
+    at once, and the best pairs are refined. No search can then stall in a local minimum.
     """
     terms, quoted = np.asarray(maturities, float), np.asarray(quotes, float)
     span = (float(terms.min()), float(terms.max()))
