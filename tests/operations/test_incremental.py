@@ -68,6 +68,7 @@ def test_a_new_quarter_rebuilds_only_itself_and_resumes_the_ledgers(site):
         pipeline.build("scorecard")
     for table in [
         "filing_cells",
+        "concept_values",
         "balance_sheets",
         "liquidity_risk",
         "payment_streams",
