@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from bankrisk_dagster.models._kernels.compiling import kernel
-from bankrisk_dagster.models._kernels.likelihoods import FIELDS, in_blocks
+from bankrisk_dagster.models._kernels.likelihoods import empty_sample
 from bankrisk_dagster.models._kernels.newton import DCC, Problem, minimize
+from bankrisk_dagster.models._kernels.simd import LANES
 from bankrisk_dagster.models.garch import MIN_RETURNS, GarchFit, fit_gjr_garch
 from bankrisk_dagster.models.options import NotEstimable
 
@@ -132,29 +133,36 @@ def dcc_sample(firm: np.ndarray, market: np.ndarray) -> tuple[np.ndarray, np.nda
         firm_sum += firm[day] * firm[day]
         market_sum += market[day] * market[day]
         cross_sum += firm[day] * market[day]
-    target, fields = np.zeros(3), np.zeros((FIELDS, days))
-    target[0], target[1], target[2] = firm_sum / days, market_sum / days, cross_sum / days
-    for day in range(days):
-        x, y = firm[day], market[day]
-        fields[3, day], fields[4, day], fields[5, day] = x * x + y * y, x * y, 1.0
-        if day + 1 < days:
-            fields[0, day + 1], fields[1, day + 1] = x * x - target[0], y * y - target[1]
-            fields[2, day + 1] = x * y - target[2]
-    return in_blocks(fields), target
+    firm_target, market_target, cross_target = firm_sum / days, market_sum / days, cross_sum / days
+    sample = empty_sample(days)
+    for step in range(len(sample)):
+        for block in range(LANES):
+            day = block * len(sample) + step
+            if day < days:
+                x, y = firm[day], market[day]
+                sample[step, 3, block], sample[step, 4, block], sample[step, 5, block] = x * x + y * y, x * y, 1.0
+            if 0 < day < days:
+                x, y = firm[day - 1], market[day - 1]
+                sample[step, 0, block], sample[step, 1, block] = x * x - firm_target, y * y - market_target
+                sample[step, 2, block] = x * y - cross_target
+    return sample, np.array((firm_target, market_target, cross_target))
 
 
 @kernel
 def _filter(
     firm: np.ndarray, market: np.ndarray, target: np.ndarray, a: float, b: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    next_q, correlation, own_shocks = np.zeros(3), np.zeros(len(firm)), np.zeros(len(firm))
+    products, correlation, own_shocks = np.empty(len(firm)), np.empty(len(firm)), np.empty(len(firm))
     q_firm, q_market, q_cross = target[0], target[1], target[2]
+    firm_constant, market_constant, cross_constant = (1 - a - b) * q_firm, (1 - a - b) * q_market, (1 - a - b) * q_cross
     for day in range(len(firm)):
         x, y = firm[day], market[day]
-        rho = correlation[day] = q_cross / math.sqrt(q_firm * q_market)
-        own_shocks[day] = (x - rho * y) / math.sqrt(1.0 - rho * rho)
-        q_firm = (1.0 - a - b) * target[0] + a * x * x + b * q_firm
-        q_market = (1.0 - a - b) * target[1] + a * y * y + b * q_market
-        q_cross = (1.0 - a - b) * target[2] + a * x * y + b * q_cross
-    next_q[0], next_q[1], next_q[2] = q_firm, q_market, q_cross
-    return next_q, correlation, own_shocks
+        correlation[day], products[day] = q_cross, q_firm * q_market
+        q_firm = firm_constant + a * x * x + b * q_firm
+        q_market = market_constant + a * y * y + b * q_market
+        q_cross = cross_constant + a * x * y + b * q_cross
+    # The roots are taken apart from the recursion, so that the compiler can vectorize them.
+    for day in range(len(firm)):
+        rho = correlation[day] = correlation[day] / math.sqrt(products[day])
+        own_shocks[day] = (firm[day] - rho * market[day]) / math.sqrt(1.0 - rho * rho)
+    return np.array((q_firm, q_market, q_cross)), correlation, own_shocks

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bankrisk_dagster.models._kernels.compiling import kernel
-from bankrisk_dagster.models._kernels.likelihoods import FIELDS, in_blocks
+from bankrisk_dagster.models._kernels.likelihoods import empty_sample
 from bankrisk_dagster.models._kernels.newton import GARCH, Problem, minimize
+from bankrisk_dagster.models._kernels.simd import LANES
 from bankrisk_dagster.models.options import NotEstimable
 
 MIN_RETURNS = 20
@@ -88,29 +89,35 @@ def garch_sample(returns: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
     for day in range(len(returns)):
         scale += returns[day] * returns[day]
     scale /= len(returns)
+    weight = 1.0
     for day in range(min(75, len(returns))):
-        opening += math.pow(0.94, day) * returns[day] * returns[day]
-        weights += math.pow(0.94, day)
-    backcast = np.zeros(1)
-    backcast[0] = opening / weights / scale
-    fields = np.zeros((FIELDS, len(returns)))
-    rise = fall = 0.5 * backcast[0]
-    for day in range(len(returns)):
-        square = returns[day] * returns[day] / scale
-        fields[0, day], fields[1, day], fields[2, day], fields[3, day], fields[5, day] = 1.0, rise, fall, square, 1.0
-        fall = square * (returns[day] < 0.0)
-        rise = square - fall
-    return in_blocks(fields), backcast, scale
+        opening, weights, weight = opening + weight * returns[day] * returns[day], weights + weight, 0.94 * weight
+    backcast, sample, per_scale = np.zeros(1), empty_sample(len(returns)), 1.0 / scale
+    backcast[0] = opening / weights * per_scale
+    for step in range(len(sample)):
+        for block in range(LANES):
+            day = block * len(sample) + step
+            if day < len(returns):
+                today, before = returns[day], returns[day - 1]
+                square = before * before * per_scale
+                sample[step, 2, block] = fall = square * (before < 0.0)
+                sample[step, 1, block], sample[step, 3, block] = square - fall, today * today * per_scale
+                sample[step, 0, block] = sample[step, 5, block] = 1.0
+    sample[0, 1, 0] = sample[0, 2, 0] = 0.5 * backcast[0]
+    return sample, backcast, scale
 
 
 @kernel
 def _filter(
     returns: np.ndarray, omega: float, up: float, down: float, beta: float, backcast: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    variance, residuals = np.zeros(len(returns) + 1), np.zeros(len(returns))
+    variance, residuals = np.empty(len(returns) + 1), np.empty(len(returns))
+    # Only the middle loop must go day by day; the compiler vectorizes the other two.
+    for day in range(len(returns)):
+        variance[day + 1] = omega + (down if returns[day] < 0.0 else up) * returns[day] * returns[day]
     current = variance[0] = omega + (0.5 * (up + down) + beta) * backcast
     for day in range(len(returns)):
-        value = returns[day]
-        residuals[day] = value / math.sqrt(current)
-        current = variance[day + 1] = omega + (down if value < 0.0 else up) * value * value + beta * current
+        current = variance[day + 1] = variance[day + 1] + beta * current
+    for day in range(len(returns)):
+        residuals[day] = returns[day] / math.sqrt(variance[day])
     return variance, residuals

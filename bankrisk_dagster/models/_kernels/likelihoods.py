@@ -11,26 +11,19 @@ from typing import Any
 import numpy as np
 
 from bankrisk_dagster.models._kernels.compiling import kernel
-from bankrisk_dagster.models._kernels.simd import LANES, lane, load, repeat, sqrt, total, widened
+from bankrisk_dagster.models._kernels.simd import LANES, frexp, lane, load, repeat, sqrt, total, widened
 
 # A day holds the three filter inputs, two observed values, and a weight that is 0 on the padding after the sample.
 FIELDS = 6
 _ROW = FIELDS * LANES
-# One logarithm serves the product of this many days, which is too few to overflow.
-_DAYS_PER_LOG = 32
+# One logarithm serves the product of all days. Its power of 2 is taken out this often, so that it cannot overflow.
+_DAYS_PER_SCALING = 32
 
 
 @kernel
-def in_blocks(fields: np.ndarray) -> np.ndarray:
-    """Rearrange (field, day) as (day within its block, field, block)."""
-    days = fields.shape[1]
-    length = (days + LANES - 1) // LANES
-    sample = np.zeros((length, FIELDS, LANES))
-    for block in range(LANES):
-        for step in range(min(length, days - block * length)):
-            for field in range(FIELDS):
-                sample[step, field, block] = fields[field, block * length + step]
-    return sample
+def empty_sample(days: int) -> np.ndarray:
+    """Zeros by (step, field, block). A day's place is given by day = block × steps + step."""
+    return np.zeros(((days + LANES - 1) // LANES, FIELDS, LANES))
 
 
 @kernel
@@ -72,10 +65,11 @@ def _opening_states(sample: np.ndarray, decay: float) -> Any:
 
 
 @kernel
-def _log_total(product: Any) -> float:
-    result = 0.0
+def _log_total(factors: Any, powers: Any) -> float:
+    """The sum over lanes of log(factor × 2^power)."""
+    result = math.log(2.0) * total(powers)
     for block in range(LANES):
-        result += math.log(lane(product, block))
+        result += math.log(lane(factors, block))
     return result
 
 
@@ -92,11 +86,11 @@ def garch_loss(
     # With this constant, h - start is a sum of filters that all begin at zero.
     constant = omega - (1.0 - beta) * start
     ones, rises, falls = _opening_states(sample, beta)
-    loss, zero = 0.0, repeat(sample.dtype.type(0))
+    sums, product, powers, zero = repeat(0.0), repeat(1.0), repeat(0.0), repeat(sample.dtype.type(0))
     g0 = g1 = g2 = g3 = h00 = h01 = h02 = h03 = h11 = h12 = h13 = h22 = h23 = h33 = zero
-    for block in range(0, len(sample), _DAYS_PER_LOG):
-        product, ratios = repeat(1.0), zero
-        for step in range(block, min(block + _DAYS_PER_LOG, len(sample))):
+    for block in range(0, len(sample), _DAYS_PER_SCALING):
+        ratios = zero
+        for step in range(block, min(block + _DAYS_PER_SCALING, len(sample))):
             row = step * _ROW
             ones = _advance(ones, load(sample, row), beta)
             rises = _advance(rises, load(sample, row + LANES), beta)
@@ -119,7 +113,8 @@ def garch_loss(
             h13 += e1 * d3 + first * rises[1]
             h23 += e2 * d3 + first * falls[1]
             h33 += second * d3 * d3 + 2.0 * first * half_d33
-        loss += _log_total(product) + total(widened(ratios))
+        product, power = frexp(product)
+        sums, powers = sums + widened(ratios), powers + power
     gradient[0], gradient[1], gradient[2], gradient[3] = total(g0), total(g1), total(g2), total(g3)
     hessian[0, 0], hessian[1, 1], hessian[2, 2], hessian[3, 3] = total(h00), total(h11), total(h22), total(h33)
     hessian[0, 1] = hessian[1, 0] = total(h01)
@@ -128,7 +123,7 @@ def garch_loss(
     hessian[1, 2] = hessian[2, 1] = total(h12)
     hessian[1, 3] = hessian[3, 1] = total(h13)
     hessian[2, 3] = hessian[3, 2] = total(h23)
-    return 0.5 * loss
+    return 0.5 * (_log_total(product, powers) + total(sums))
 
 
 @kernel
@@ -140,11 +135,11 @@ def dcc_loss(x: np.ndarray, sample: np.ndarray, target: np.ndarray, gradient: np
     """
     a, b, firm_target, market_target, cross_target = x[0], x[1], target[0], target[1], target[2]
     firm, market, cross = _opening_states(sample, b)
-    loss, zero = 0.0, repeat(sample.dtype.type(0))
+    sums, product, powers, zero = repeat(0.0), repeat(1.0), repeat(0.0), repeat(sample.dtype.type(0))
     g_a = g_b = h_aa = h_ab = h_bb = zero
-    for block in range(0, len(sample), _DAYS_PER_LOG):
-        product, forms = repeat(1.0), zero
-        for step in range(block, min(block + _DAYS_PER_LOG, len(sample))):
+    for block in range(0, len(sample), _DAYS_PER_SCALING):
+        forms = zero
+        for step in range(block, min(block + _DAYS_PER_SCALING, len(sample))):
             row = step * _ROW
             firm = _advance(firm, load(sample, row), b)
             market = _advance(market, load(sample, row + LANES), b)
@@ -181,7 +176,8 @@ def dcc_loss(x: np.ndarray, sample: np.ndarray, target: np.ndarray, gradient: np
             h_aa += second * rho_a * rho_a + first * rho_aa
             h_ab += second * rho_a * rho_b + first * rho_ab
             h_bb += second * rho_b * rho_b + first * rho_bb
-        loss += _log_total(product) + total(widened(forms))
+        product, power = frexp(product)
+        sums, powers = sums + widened(forms), powers + power
     gradient[0], gradient[1], hessian[0, 0], hessian[1, 1] = total(g_a), total(g_b), total(h_aa), total(h_bb)
     hessian[0, 1] = hessian[1, 0] = total(h_ab)
-    return 0.5 * loss
+    return 0.5 * (_log_total(product, powers) + total(sums))

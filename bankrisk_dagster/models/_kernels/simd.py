@@ -15,6 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8
+_FRACTION_BITS, _BIAS = 52, 1023  # of a double
 
 
 class Lanes(types.Type):
@@ -139,6 +140,24 @@ def sqrt(typing: Any, lanes: Any) -> Any:
         return builder.call(function, values)
 
     return lanes(lanes), emit
+
+
+@intrinsic
+def frexp(typing: Any, lanes: Any) -> Any:
+    """Positive doubles as a factor from 1 to 2 and a power of 2. Other values stay whole, with the power 0."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        doubles, integers = values[0].type, ir.VectorType(ir.IntType(32), lanes.count)
+        longs = ir.VectorType(ir.IntType(64), lanes.count)
+        bits, shift = builder.bitcast(values[0], longs), ir.Constant(longs, _FRACTION_BITS)
+        biased = builder.lshr(bits, shift)
+        is_normal = builder.icmp_unsigned("<", builder.sub(biased, ir.Constant(longs, 1)), ir.Constant(longs, 2 * _BIAS))
+        power = builder.select(is_normal, builder.sub(biased, ir.Constant(longs, _BIAS)), ir.Constant(longs, 0))
+        factor = builder.bitcast(builder.sub(bits, builder.shl(power, shift)), doubles)
+        parts = [factor, builder.sitofp(builder.trunc(power, integers), doubles)]
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return (types.UniTuple(lanes, 2)(lanes), emit) if lanes.dtype == types.float64 else None
 
 
 @intrinsic
