@@ -64,6 +64,8 @@ class Warehouse:
         config: dict[str, Any] = {
             "memory_limit": f"{self._compute.database_memory_mb}MB",
             "checkpoint_threshold": "256MB",  # each checkpoint compresses a growing table anew
+            # Merging half-full row groups compresses them once more. One whose rows are all deleted is still freed.
+            "max_vacuum_tasks": 0,
             "default_block_size": BLOCK_BYTES,
             "preserve_insertion_order": False,
             "autoinstall_known_extensions": False,
@@ -173,7 +175,8 @@ class Warehouse:
     def has_distinct_key_hashes(self, table: Table) -> bool:
         """If so, its keys are filled and unique. Sorting their hashes is three times as fast as grouping them."""
         sql = f"SELECT if({table.key_is_blank}, 0::UBIGINT, hash({ordering(table)})) AS hashes FROM {table.name}"
-        hashes = np.sort(self.connection.execute(sql).fetchnumpy()["hashes"])
+        hashes = np.asarray(self.connection.execute(sql).fetchnumpy()["hashes"])
+        hashes.sort()
         return bool(hashes.all() and (hashes[1:] != hashes[:-1]).all())
 
     def frame(self, table: Table) -> pd.DataFrame:
