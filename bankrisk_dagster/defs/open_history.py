@@ -33,6 +33,7 @@ def kept_open(instance: dg.DagsterInstance) -> Iterator[None]:
             connection = stack.enter_context(engine.connect())
             # With a write-ahead log, a power cut can then lose the last events but cannot damage the file.
             connection.exec_driver_sql("PRAGMA synchronous = NORMAL")
+            connection.exec_driver_sql("PRAGMA wal_autocheckpoint = 20000")  # pages; a checkpoint waits for the disk
             connection.commit()
             return connection
 

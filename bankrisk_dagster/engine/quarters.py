@@ -7,6 +7,7 @@ from calendar import monthrange
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 
 from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.fingerprints import digest
@@ -22,6 +23,7 @@ def row_count(content: Content) -> int:
     return sum(rows for rows, _ in content.values())
 
 
+@cache
 def quarter_of(day: date | None, shift: int = 0) -> str:
     if day is None:
         return ""

@@ -79,14 +79,22 @@ def _end_with_the_run() -> None:
     os._exit(0)
 
 
+def _give_way() -> None:
+    """Even at the lowest priority a process keeps its core for milliseconds, unless it has Linux's idle policy."""
+    if hasattr(os, "nice"):
+        os.nice(_LOWEST_PRIORITY)
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
+
+
 def help_the_run() -> None:
     """What the helper does, once the run has sent its folders and settings."""
     locations, settings = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_the_run, daemon=True).start()
     _read_backwards(locations, settings.inputs)
     if not settings.compute.scheduler:
-        if hasattr(os, "nice"):
-            os.nice(_LOWEST_PRIORITY)
+        _give_way()
         spare = max((settings.compute.workers or cores()) - 1, 1)
         compute = settings.compute.model_copy(update={"workers": spare})
         build_head_starts(locations, settings.model_copy(update={"compute": compute}))

@@ -151,7 +151,9 @@ def frexp(typing: Any, lanes: Any) -> Any:
         longs = ir.VectorType(ir.IntType(64), lanes.count)
         bits, shift = builder.bitcast(values[0], longs), ir.Constant(longs, _FRACTION_BITS)
         biased = builder.lshr(bits, shift)
-        is_normal = builder.icmp_unsigned("<", builder.sub(biased, ir.Constant(longs, 1)), ir.Constant(longs, 2 * _BIAS))
+        is_normal = builder.icmp_unsigned(
+            "<", builder.sub(biased, ir.Constant(longs, 1)), ir.Constant(longs, 2 * _BIAS)
+        )
         power = builder.select(is_normal, builder.sub(biased, ir.Constant(longs, _BIAS)), ir.Constant(longs, 0))
         factor = builder.bitcast(builder.sub(bits, builder.shl(power, shift)), doubles)
         parts = [factor, builder.sitofp(builder.trunc(power, integers), doubles)]
