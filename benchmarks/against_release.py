@@ -16,7 +16,7 @@ from benchmarks.reporting import Scoreboard
 from benchmarks.validation_data import whole_folder
 
 FIRST_RELEASE = "a968d2b"
-_DEMO_RUNS = 3
+_DEMO_RUNS = 5
 _NEWEST = ("call/FFIEC CDR Call Bulk All Schedules 12312023.zip", "y9c/*20231231*", "y9c/*2312*")
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
+_SECONDS_BETWEEN_LOOKS = 0.2  # finding the helpers takes CPU time from the process that is measured
 
 
 class Cost(NamedTuple):
@@ -30,12 +31,14 @@ def python(*arguments: object, code: Path = ROOT, **variables: str) -> Cost:
     environment = {name: value for name, value in os.environ.items() if not name.startswith(left_out)}
     environment |= {"PYTHONPATH": str(code), "DAGSTER_DISABLE_TELEMETRY": "1", **variables}
     with tempfile.TemporaryFile("w+") as log:
-        start, together = time.monotonic(), 0
+        start, together, next_look = time.monotonic(), 0, 0.0
         command = [sys.executable, *map(str, arguments)]
         process = psutil.Popen(command, cwd=code, env=environment, stdout=log, stderr=log)
         while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-            with suppress(psutil.Error):
-                together = max(together, sum(each.memory_info().rss for each in [process, *process.children()]))
+            if time.monotonic() > next_look:
+                next_look = time.monotonic() + _SECONDS_BETWEEN_LOOKS
+                with suppress(psutil.Error):
+                    together = max(together, sum(each.memory_info().rss for each in [process, *process.children()]))
             time.sleep(min(0.25, 0.005 + (time.monotonic() - start) / 200))
         seconds, (_, status, usage) = time.monotonic() - start, ended
         if os.waitstatus_to_exitcode(status):
