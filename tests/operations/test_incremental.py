@@ -8,7 +8,9 @@ import pandas as pd
 import pytest
 
 from bankrisk_dagster.engine import catalog, copying, drafts
+from bankrisk_dagster.engine.warehouse import Query, Warehouse
 from bankrisk_dagster.locations import DEMO_DIR
+from bankrisk_dagster.settings.operations import ComputeSettings
 from benchmarks.against_release import amend
 
 ABOUT_THE_RUN = {"run_info", "changes"}
@@ -77,6 +79,21 @@ def test_a_new_quarter_rebuilds_only_itself_and_resumes_the_ledgers(site):
         "scorecard",
     ]:
         assert "4 of 5 quarters kept" in next(line for line in said if line.startswith(f"built {table}:"))
+
+
+def test_replacing_quarters_week_after_week_does_not_grow_the_working_database(tmp_path):
+    warehouse, table, sizes = Warehouse(tmp_path, ComputeSettings()), catalog.tables()["concept_values"], []
+    quarters = [str(day.date()) for day in pd.date_range("2019-01-01", periods=8, freq="QE")]
+    for replaced in [8, *[1, 4, 2] * 4]:
+        days = f"(SELECT unnest({quarters[-replaced:]}::DATE[]) AS report_date)"
+        rows = f"SELECT report_date, hash(range, report_date) / 7 AS value FROM {days}, range(40000)"
+        with warehouse.transaction():
+            warehouse.clear(table, quarters[:-replaced])
+            warehouse.insert(table, Query(rows))
+        warehouse.connection.execute("CHECKPOINT")
+        sizes += warehouse.connection.execute("SELECT used_blocks FROM pragma_database_size()").fetchall()[0]
+    warehouse.close()
+    assert max(sizes) < 2 * sizes[0]
 
 
 def test_an_amendment_reaches_the_cautions_of_later_quarters_across_a_gap(site):
