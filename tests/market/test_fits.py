@@ -55,6 +55,23 @@ def test_garch_kernel_matches_its_plain_twin(returns, days, x):
     )
 
 
+def loss_at(x, values):
+    return garch_loss(np.array(x, float), *garch_sample(values)[:2], np.zeros(4), np.zeros((4, 4)))
+
+
+@pytest.mark.parametrize("variance", [1e-7, 1e7])
+def test_the_loss_holds_where_the_product_of_the_variances_is_beyond_a_double(variance):
+    values = np.random.default_rng(0).normal(size=5000)
+    expected = 5000 * (np.log(variance) + 1 / variance) / 2
+    assert loss_at([variance, 0, 0, 0], values) == pytest.approx(expected, rel=1e-7)
+
+
+def test_negative_variances_far_apart_do_not_cancel():
+    values = np.ones(800)
+    values[[5, 70]] = -1
+    assert np.isnan(loss_at([1, 0, -1.5, 0], values))
+
+
 @pytest.mark.parametrize("days", [400, 301, 20])
 @pytest.mark.parametrize("x", [(0.03, 0.95), (0.2, 0.0), (0.0, 0.9)])
 def test_dcc_kernel_matches_its_plain_twin(returns, days, x):

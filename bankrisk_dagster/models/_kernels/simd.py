@@ -5,6 +5,7 @@ GARCH recursions defeat the compiler's own vectorizer. With this type a kernel r
 sum where the processor can, but reorders nothing.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -144,19 +145,18 @@ def sqrt(typing: Any, lanes: Any) -> Any:
 
 @intrinsic
 def frexp(typing: Any, lanes: Any) -> Any:
-    """Positive doubles as a factor from 1 to 2 and a power of 2. Other values stay whole, with the power 0."""
+    """Doubles as a factor from 1 to 2 and a power of 2. The power is NaN unless a value is positive and finite."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        doubles, integers = values[0].type, ir.VectorType(ir.IntType(32), lanes.count)
-        longs = ir.VectorType(ir.IntType(64), lanes.count)
-        bits, shift = builder.bitcast(values[0], longs), ir.Constant(longs, _FRACTION_BITS)
-        biased = builder.lshr(bits, shift)
-        is_normal = builder.icmp_unsigned(
-            "<", builder.sub(biased, ir.Constant(longs, 1)), ir.Constant(longs, 2 * _BIAS)
-        )
-        power = builder.select(is_normal, builder.sub(biased, ir.Constant(longs, _BIAS)), ir.Constant(longs, 0))
+        doubles, longs = values[0].type, ir.VectorType(ir.IntType(64), lanes.count)
+        bits, shift, bias = builder.bitcast(values[0], longs), longs(_FRACTION_BITS), longs(_BIAS)
+        # The sign bit is kept, which puts a negative value's exponent out of range too.
+        exponent = builder.lshr(bits, shift)
+        is_normal = builder.icmp_unsigned("<", builder.sub(exponent, longs(1)), longs(2 * _BIAS))
+        power = builder.sub(exponent, bias)
         factor = builder.bitcast(builder.sub(bits, builder.shl(power, shift)), doubles)
-        parts = [factor, builder.sitofp(builder.trunc(power, integers), doubles)]
+        as_double = builder.sitofp(builder.trunc(power, ir.VectorType(ir.IntType(32), lanes.count)), doubles)
+        parts = [factor, builder.select(is_normal, as_double, doubles(math.nan))]
         return context.make_tuple(builder, signature.return_type, parts)
 
     return (types.UniTuple(lanes, 2)(lanes), emit) if lanes.dtype == types.float64 else None
