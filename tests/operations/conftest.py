@@ -6,6 +6,7 @@ import duckdb
 import pytest
 
 from bankrisk_dagster.defs import previews
+from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.engine.publish import publish
@@ -15,6 +16,7 @@ from bankrisk_dagster.settings import load_settings
 SLICE = "FICTIONAL.txt firms.csv call/*2019.zip y9c/BHCF2019* rates/daily* structure/* prices/sp500.csv prices/[AB]*"
 SETTINGS = '[market]\nfrequency = "quarterly"\nstart = 2019-06-01\nend = 2019-12-31\n[lrmes]\nwindow = 500\n'
 SETTINGS = "curves.start = 2017-01-01\n" + SETTINGS
+ABOUT_THE_RUN = {"run_info", "changes"}
 
 
 @dataclass
@@ -45,6 +47,18 @@ class Site:
     def query(self, sql):
         with duckdb.connect(self.database, read_only=True) as connection:
             return connection.execute(sql).df()
+
+    def differences(self, other):
+        """For each published table that differs from the other site's, a row or two that show it."""
+        names = {table.name for table in catalog.tables().values() if table.published} - ABOUT_THE_RUN
+        found = {}
+        with duckdb.connect() as connection:
+            connection.execute(f"ATTACH '{self.database}' AS a (READ_ONLY); ATTACH '{other.database}' AS b (READ_ONLY)")
+            for name in names:
+                ours, theirs = f"FROM a.{name}", f"FROM b.{name}"
+                sql = f"({ours} EXCEPT ALL {theirs}) UNION ALL ({theirs} EXCEPT ALL {ours}) ORDER BY ALL LIMIT 2"
+                found[name] = connection.execute(sql).fetchall()
+        return {name: rows for name, rows in found.items() if rows}
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,6 @@ import pytest
 from bankrisk_dagster.engine import catalog, copying, drafts
 from bankrisk_dagster.engine.early_draft import drafting_early
 from bankrisk_dagster.engine.publish import publish
-from tests.operations.test_incremental import differences
 
 COMMENTS = "SELECT table_name, column_name, comment FROM duckdb_columns() WHERE NOT internal ORDER BY ALL"
 
@@ -57,7 +56,7 @@ def test_the_published_file_is_the_same(site, fresh, copied, monkeypatch, fault)
             pipeline.attempt(damaged_once)
         pipeline.build("data_issues")
         publish(pipeline)
-    assert not dict(differences(site.database, fresh.database))
+    assert not site.differences(fresh)
     assert fresh.query(COMMENTS).equals(site.query(COMMENTS))
     assert tables.count(tables[0]) == (2 if fault else 1) and catalog.tables()[tables[0]].published
 

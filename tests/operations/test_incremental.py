@@ -3,7 +3,6 @@
 import random
 import shutil
 
-import duckdb
 import pandas as pd
 import pytest
 
@@ -13,18 +12,7 @@ from bankrisk_dagster.locations import DEMO_DIR
 from bankrisk_dagster.settings.operations import ComputeSettings
 from benchmarks.against_release import amend
 
-ABOUT_THE_RUN = {"run_info", "changes"}
 OPTIONAL = ["call/*20[12][089].zip", "y9c/BHCF20[12][089]*", "structure/*", "rates/*", "prices/[AB]*", "fdic/*ail*"]
-
-
-def differences(first, second):
-    with duckdb.connect() as connection:
-        connection.execute(f"ATTACH '{first}' AS one (READ_ONLY); ATTACH '{second}' AS other (READ_ONLY)")
-        for table in catalog.tables().values():
-            one, other = f"FROM one.{table.name}", f"FROM other.{table.name}"
-            sql = f"({one} EXCEPT ALL {other}) UNION ALL ({other} EXCEPT ALL {one}) ORDER BY ALL LIMIT 2"
-            if table.published and table.name not in ABOUT_THE_RUN and (rows := connection.execute(sql).fetchall()):
-                yield table.name, rows
 
 
 def change_a_file(site, chance):
@@ -57,7 +45,7 @@ def test_random_additions_amendments_and_removals_equal_a_cold_run(site, seed, m
         site.publish()
         shutil.rmtree(cold.out, ignore_errors=True)
         cold.publish()
-        assert not dict(differences(site.database, cold.database)), done
+        assert not site.differences(cold), done
 
 
 def test_a_new_quarter_rebuilds_only_itself_and_resumes_the_ledgers(site):
@@ -140,4 +128,4 @@ def test_a_file_that_began_as_a_copy_of_the_working_database_is_like_any_other(s
     amend(next(site.data.glob("call/*12312019.zip")))
     site.publish()
     copy.publish()
-    assert copies == [True] and not dict(differences(site.database, copy.database))
+    assert copies == [True] and not site.differences(copy)
