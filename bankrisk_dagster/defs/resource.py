@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 import dagster as dg
 from pydantic import PrivateAttr, create_model
 
+from bankrisk_dagster.defs.open_history import kept_open
 from bankrisk_dagster.defs.run_config import given_values, optional_fields
 from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.helper_process import waiting_helper
@@ -69,6 +70,7 @@ class BankriskResource(_Overrides):
                 open_pipeline(all_steps(), locations, settings, wait=True) as pipeline,
                 waiting_helper(locations) as helper,
                 working_ahead(pipeline, helper),
+                kept_open(context.instance),
             ):
                 if context.log:
                     pipeline.progress = context.log.info
