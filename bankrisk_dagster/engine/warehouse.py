@@ -76,6 +76,8 @@ class Warehouse:
         connection = duckdb.connect(self.path, config=config)
         try:
             connection.execute("SET enable_progress_bar = false")
+            # A join that DuckDB expects to be small would compare all pairs of rows, and it often expects wrongly.
+            connection.execute("SET asof_loop_join_threshold = 0")
             connection.execute(MACROS)
             connection.execute("CREATE TABLE IF NOT EXISTS _builds (step VARCHAR, record VARCHAR)")
             connection.execute(

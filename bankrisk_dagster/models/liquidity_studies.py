@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk_dagster.models.options import NotEstimable
-from bankrisk_dagster.models.regression import Limits, Study, regress, run_models
+from bankrisk_dagster.models.regression import Fit, Limits, Study, numeric_columns, regress, run_models
 
 _CONTROLS_1 = ("beta",)
 _CONTROLS_2 = (
@@ -52,10 +52,11 @@ def return_regressions(banks: pd.DataFrame, limits: Limits | None = None, min_te
     with beta alone, and as `<model>_controls` with the fourth set. It is skipped if a term is known for less than
     `min_term_coverage` of the banks, since the few that report it are no fair sample.
     """
-    # A dict, since taking the columns from a frame for each model would cost more than the fits.
-    fit, counts = partial(regress, dict(banks.items()), "excess_return", limits=limits), banks.count().to_dict()
+    names = sorted({"excess_return", *_CONTROLS_4, *(term for terms in _VARIANTS.values() for term in terms)})
+    fit = partial(regress, numeric_columns(banks, names), "excess_return", limits=limits)
+    counts = banks.count().to_dict()
 
-    def fit_variant(terms: Sequence[str], controls: Sequence[str]) -> pd.DataFrame:
+    def fit_variant(terms: Sequence[str], controls: Sequence[str]) -> Fit:
         rarest = min(terms, key=lambda term: counts.get(term, 0))
         if 0 < counts.get(rarest, 0) < min_term_coverage * len(banks):
             raise NotEstimable(f"too few banks have {rarest}")
@@ -70,7 +71,8 @@ def return_regressions(banks: pd.DataFrame, limits: Limits | None = None, min_te
 
 def nested_regressions(banks: pd.DataFrame, limits: Limits | None = None) -> Study:
     """Only the first four of those: liquidity risk with each set of controls."""
-    fit = partial(regress, banks, "excess_return", ["liquidity_risk"], limits=limits)
+    columns = numeric_columns(banks, ["excess_return", "liquidity_risk", *_CONTROLS_4])
+    fit = partial(regress, columns, "excess_return", ["liquidity_risk"], limits=limits)
     return run_models({name: partial(fit, controls) for name, controls in _NESTED.items()})
 
 

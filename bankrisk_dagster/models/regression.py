@@ -11,7 +11,9 @@ from scipy.special import fdtrc, stdtr
 from bankrisk_dagster.models.options import NotEstimable
 
 Errors = Literal["HC0", "HC1", "HAC", "cluster"]
-Columns: TypeAlias = pd.DataFrame | Mapping[str, pd.Series]
+Columns: TypeAlias = pd.DataFrame | Mapping[str, np.ndarray]
+Fit: TypeAlias = dict[str, np.ndarray]
+"""Columns with a row for each term. Making a frame of them would take longer than most fits."""
 
 # Below this relative size, a column's variation counts as rounding noise and the column as collinear.
 _NEGLIGIBLE = 1e-8
@@ -49,7 +51,7 @@ def regress(
     cluster: str | None = None,
     absorb: Sequence[str] = (),
     limits: Limits | None = None,
-) -> pd.DataFrame:
+) -> Fit:
     """Regress `outcome` on a constant, `terms` and `controls`, and give one row a term. P-values are from Student's t.
 
     A control that too few rows have, or that adds nothing to the columns before it, is left out and named in
@@ -107,45 +109,49 @@ def regress(
     with np.errstate(divide="ignore", invalid="ignore"):
         p_value = 2 * stdtr(freedom, -np.abs(coefficients / std_error))
         f_statistic = r_squared / len(used) / ((1 - r_squared) / spare)
-    return pd.DataFrame(
-        {
-            "term": labels,
-            "coefficient": coefficients,
-            "std_error": std_error,
-            "p_value": p_value,
-            "r_squared": r_squared,
-            "n_obs": len(values),
-            "adjusted_r_squared": 1 - (1 - r_squared) * (len(values) - effects) / spare,
-            "f_statistic": f_statistic if np.isfinite(f_statistic) else np.nan,
-            "f_p_value": fdtrc(len(used), spare, f_statistic),
-            "variance_inflation": inflation,
-            "outcome": outcome,
-            "errors": errors,
-            "missing_controls": ", ".join(name for name in controls if name not in labels) or None,
-        }
-    )
+    columns = {
+        "term": labels,
+        "coefficient": coefficients,
+        "std_error": std_error,
+        "p_value": p_value,
+        "r_squared": r_squared,
+        "n_obs": len(values),
+        "adjusted_r_squared": 1 - (1 - r_squared) * (len(values) - effects) / spare,
+        "f_statistic": f_statistic if np.isfinite(f_statistic) else np.nan,
+        "f_p_value": fdtrc(len(used), spare, f_statistic),
+        "variance_inflation": inflation,
+        "outcome": outcome,
+        "errors": errors,
+        "missing_controls": ", ".join(name for name in controls if name not in labels) or None,
+    }
+    return {name: np.full(len(labels), column) for name, column in columns.items()}
 
 
-def run_models(models: Mapping[str, Callable[[], pd.DataFrame]]) -> Study:
+def run_models(models: Mapping[str, Callable[[], Fit]]) -> Study:
     """Estimate each model that can be, and keep the reason for each that cannot."""
-    results, skipped = {}, {}
+    fits, skipped = [], {}
     for name, estimate in models.items():
         try:
-            results[name] = estimate()
+            fit = estimate()
         except NotEstimable as reason:
             skipped[name] = str(reason)
-    if not results:
-        return Study(pd.DataFrame(), skipped)
-    names = [name for name, rows in results.items() for _ in range(len(rows))]
-    return Study(pd.concat(results.values(), ignore_index=True).assign(model=names), skipped)
+        else:
+            fits.append(fit | {"model": np.full(len(fit["term"]), name)})
+    columns = {name: np.concatenate([fit[name] for fit in fits]) for name in fits[0]} if fits else {}
+    return Study(pd.DataFrame(columns), skipped)
+
+
+def numeric_columns(data: pd.DataFrame, names: Sequence[str]) -> dict[str, np.ndarray]:
+    """For many regressions on one sample, since taking a column from a frame costs more than using it."""
+    return dict(zip(names, _numbers(data, names).T, strict=True))
 
 
 def _numbers(data: Columns, names: Sequence[str]) -> np.ndarray:
     """A column for each name. One that `data` lacks is all NaN."""
-    found = {at: data[name].to_numpy(float, na_value=np.nan) for at, name in enumerate(names) if name in data}
+    found = {at: data[name] for at, name in enumerate(names) if name in data}
     values = np.full((max(map(len, found.values()), default=0), len(names)), np.nan)
     for at, column in found.items():
-        values[:, at] = column
+        values[:, at] = column.to_numpy(float, na_value=np.nan) if isinstance(column, pd.Series) else column
     return values
 
 

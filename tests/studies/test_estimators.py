@@ -9,11 +9,10 @@ import statsmodels.api as sm
 from scipy.optimize import linprog
 from scipy.stats import fisher_exact, mannwhitneyu, spearmanr
 
-from bankrisk_dagster.models import NotEstimable, portfolio
+from bankrisk_dagster.models import NotEstimable, portfolio, regression
 from bankrisk_dagster.models.failure_study import failure_regressions
 from bankrisk_dagster.models.flag_study import compare_flagged
 from bankrisk_dagster.models.liquidity_studies import drawdown_regressions, lending_regressions, return_regressions
-from bankrisk_dagster.models.regression import regress
 from bankrisk_dagster.models.stress_studies import rank_correlation, volatility_regressions
 
 CONTROLS = """beta nonperforming_to_loans equity_to_assets noninterest_income_share log_assets return_on_assets
@@ -22,6 +21,10 @@ real_estate_beta primary_dealer derivatives_to_assets"""
 TERMS = """liquidity_risk commitments_to_assets ci_commitments_to_assets liquid_to_assets wholesale_to_assets
 oil_exposure sector_exposure card_commitments_to_assets consumer_loans_to_assets srisk_to_assets gross_drawdown
 net_drawdown gross_drawdown_x_buffer"""
+
+
+def regress(*arguments, **options):
+    return pd.DataFrame(regression.regress(*arguments, **options))
 
 
 def noise(rows, columns, seed=0):

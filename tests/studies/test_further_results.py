@@ -30,7 +30,7 @@ def test_thresholds_are_where_the_equity_values_cross():
 def test_the_f_test_is_the_textbooks():
     rows = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 3)), columns=["y", "a", "b"])
     ours, theirs = regress(rows, "y", ["a", "b"]), sm.OLS(rows.y, sm.add_constant(rows[["a", "b"]])).fit()
-    assert (ours.f_statistic.iloc[0], ours.f_p_value.iloc[0]) == pytest.approx((theirs.fvalue, theirs.f_pvalue))
+    assert (ours["f_statistic"][0], ours["f_p_value"][0]) == pytest.approx((theirs.fvalue, theirs.f_pvalue))
 
 
 def test_borrowers_are_sorted_by_the_line_they_had_before_the_window(folder):
