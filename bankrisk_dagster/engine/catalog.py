@@ -76,6 +76,11 @@ class Table:
         """A SQL condition for the rows that lack a part of their key."""
         return " OR ".join(f'"{name}" IS NULL' for name in self.key)
 
+    @property
+    def is_not_finite(self) -> str:
+        """A SQL condition for the rows that hold NaN or infinity. Empty if no column can."""
+        return " OR ".join(f'NOT isfinite("{column.name}")' for column in self.columns if column.type == "DOUBLE")
+
     def column(self, name: str) -> Column:
         return self.columns[self.column_names.index(name)]
 

@@ -20,7 +20,7 @@ class Check:
     blocking: bool
     """If a blocking check fails, the run stops. Other checks return `subject` and `message` for `data_issues`."""
     sql: SqlText
-    is_of_key: bool = False
+    is_of_schema: bool = False
 
     @property
     def id(self) -> str:
@@ -35,12 +35,10 @@ def checks_of(table_name: str) -> list[Check]:
     if table.key:
         key = ", ".join(f'"{name}"' for name in table.key)
         sql = f"SELECT {key} FROM {table.name} GROUP BY ALL HAVING count(*) > 1 OR {table.key_is_blank}"
-        checks.append(
-            Check(table.name, "key_is_unique", f"One row for each {key}.", True, SqlText(sql), is_of_key=True)
-        )
-    if floats := [column.name for column in table.columns if column.type == "DOUBLE"]:
-        sql = f"SELECT * FROM {table.name} WHERE " + " OR ".join(f'NOT isfinite("{name}")' for name in floats)
-        checks.append(Check(table.name, "values_are_finite", "No NaN and no infinity.", True, SqlText(sql)))
+        checks.append(Check(table.name, "key_is_unique", f"One row for each {key}.", True, SqlText(sql), True))
+    if table.is_not_finite:
+        sql = f"SELECT * FROM {table.name} WHERE {table.is_not_finite}"
+        checks.append(Check(table.name, "values_are_finite", "No NaN and no infinity.", True, SqlText(sql), True))
     return checks + [_from_file(path) for path in sorted((SQL_DIR / "checks" / table.name).glob("*.sql"))]
 
 

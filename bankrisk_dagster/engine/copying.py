@@ -9,7 +9,7 @@ from bankrisk_dagster.engine.database_files import quoted
 from bankrisk_dagster.engine.quarters import Content, in_batches, row_count, within
 from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.engine.sql import described_columns
-from bankrisk_dagster.engine.warehouse import ordering
+from bankrisk_dagster.engine.warehouse import column_definitions, ordering
 
 _FICTIONAL_NOTICE = "FICTIONAL DEMO DATA. "
 # A larger table is kept in order of date, so that a quarter can be replaced without rewriting the rest.
@@ -36,11 +36,19 @@ def kept_quarters(table: catalog.Table, stored: Content, content: Content) -> li
     return kept if _is_large(table, content) and len(kept) > len(content) / 2 else []
 
 
-def statements(pipeline: Pipeline, table: catalog.Table, content: Content, kept: list[str]) -> Iterator[str]:
-    """The statements that copy a table to the draft, but for the quarters that it has `kept`."""
-    if not kept:
-        yield f"CREATE TABLE draft.{table.name} AS FROM {table.name} LIMIT 0"
-        yield comments(pipeline, table)
+def creation(pipeline: Pipeline, table: catalog.Table) -> str:
+    return f"CREATE OR REPLACE TABLE draft.{table.name} ({column_definitions(table)}); {comments(pipeline, table)}"
+
+
+def removal(pipeline: Pipeline, table: catalog.Table, stored: Content, kept: list[str]) -> str:
+    """Empties a table of the draft, but for the quarters that it has `kept`."""
+    if kept:
+        return f"DELETE FROM draft.{table.name} WHERE NOT coalesce({within(table.time_column, kept)}, false)"
+    return creation(pipeline, table) if row_count(stored) > _MOST_ROWS_TO_REWRITE else f"DELETE FROM draft.{table.name}"
+
+
+def statements(table: catalog.Table, content: Content, kept: list[str]) -> Iterator[str]:
+    """The statements that copy a table's rows to the draft, but for the quarters that it has `kept`."""
     insert = f"INSERT INTO draft.{table.name} SELECT {', '.join(map(_published, table.columns))} FROM {table.name}"
     if not _is_large(table, content):
         yield f"{insert} ORDER BY {ordering(table)}"

@@ -13,6 +13,7 @@ import duckdb
 from bankrisk_dagster.engine import catalog, copying
 from bankrisk_dagster.engine.database_files import BLOCK_BYTES, quoted
 from bankrisk_dagster.engine.quarters import Content
+from bankrisk_dagster.engine.remembered import remembered_bytes
 from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.engine.warehouse import Warehouse
 from bankrisk_dagster.locations import Locations
@@ -38,14 +39,27 @@ def start_from_published(target: Path, manifest: Path, draft: Path, forms: dict[
 
 
 def start_afresh(pipeline: Pipeline, contents: Mapping[str, Content]) -> dict[str, Content]:
-    """Attach a new draft, and return which of the tables in `contents` it already holds."""
-    warehouse, draft, tables = pipeline.warehouse, path_in(pipeline.locations), catalog.tables()
+    """Attach a new draft that has every table, and return what each holds. Some of `contents` may be in already."""
+    warehouse, draft = pipeline.warehouse, path_in(pipeline.locations)
+    tables = {name: table for name, table in catalog.tables().items() if table.published}
     as_built = {name: rows for name, rows in contents.items() if copying.is_published_as_built(tables[name], rows)}
     stored = as_built if start_from_working(warehouse, draft, as_built) else {}
+    parts = [(copying.comments if name in stored else copying.creation)(pipeline, tables[name]) for name in tables]
+    script = ";".join(["BEGIN", *parts, "COMMIT"])
+
+    def blank_file() -> bytes:
+        attach(warehouse, draft)
+        warehouse.connection.execute(f"{script}; CHECKPOINT draft; DETACH draft")
+        return draft.read_bytes()
+
+    if not stored:
+        # Each column's description takes a statement, and together they take longer than a small run's rows.
+        kind = "fictional-blank" if pipeline.locations.fictional else "blank"
+        draft.write_bytes(remembered_bytes(kind, blank_file, script, BLOCK_BYTES, duckdb.__version__))
     attach(warehouse, draft)
-    for name in stored:
-        warehouse.connection.execute(copying.comments(pipeline, tables[name]))
-    return stored
+    if stored:
+        warehouse.connection.execute(script)
+    return {name: stored.get(name, {}) for name in tables}
 
 
 def start_from_working(warehouse: Warehouse, draft: Path, tables: Collection[str]) -> bool:

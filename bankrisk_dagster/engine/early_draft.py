@@ -68,7 +68,7 @@ class _EarlyDraft:
         if not self._cursor or not self._is_on_same_database():
             return
         for name, content in sorted(self._finished_tables().items(), key=lambda table: -row_count(table[1])):
-            if name not in self._copies and name not in self._stored:
+            if name not in self._copies and content != self._stored[name]:
                 self._copies[name] = self._writer.submit(self._copy, self._cursor, name, content)
 
     def take(self) -> dict[str, Content]:
@@ -90,7 +90,7 @@ class _EarlyDraft:
         drafts.abandon(self._pipeline)
 
     def _copy(self, cursor: duckdb.DuckDBPyConnection, name: str, content: Content) -> None:
-        copying.execute(cursor, copying.statements(self._pipeline, catalog.tables()[name], content, kept=[]))
+        copying.execute(cursor, copying.statements(catalog.tables()[name], content, kept=[]))
         self._stored[name] = content
 
     def _finished_tables(self) -> dict[str, Content]:

@@ -9,7 +9,7 @@ from typing import Any
 from bankrisk_dagster.engine import catalog, copying, drafts
 from bankrisk_dagster.engine.database_files import BLOCK_BYTES
 from bankrisk_dagster.engine.fingerprints import digest
-from bankrisk_dagster.engine.quarters import Content, row_count, within
+from bankrisk_dagster.engine.quarters import Content, row_count
 from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.locations import Locations
 
@@ -47,23 +47,16 @@ def _publish(pipeline: Pipeline) -> None:
                 drafts.attach(pipeline.warehouse, draft)
             else:
                 stored = drafts.start_afresh(pipeline, contents)
-        outdated = [table for table in tables if stored.get(table.name) != contents[table.name]]
+        outdated = [table for table in tables if stored[table.name] != contents[table.name]]
         kept = {
-            table.name: copying.kept_quarters(table, stored.get(table.name, {}), contents[table.name])
-            for table in outdated
+            table.name: copying.kept_quarters(table, stored[table.name], contents[table.name]) for table in outdated
         }
         # Removed first, so that the new rows take their space.
-        for table in (table for table in outdated if table.name in stored):
-            where = f"NOT coalesce({within(table.time_column, kept[table.name])}, false)"
-            connection.execute(
-                f"DELETE FROM draft.{table.name} WHERE {where}"
-                if kept[table.name]
-                else f"DROP TABLE draft.{table.name}"
-            )
-        connection.execute("CHECKPOINT draft")
+        if filled := [table for table in outdated if stored[table.name]]:
+            removals = [copying.removal(pipeline, table, stored[table.name], kept[table.name]) for table in filled]
+            connection.execute(";".join([*removals, "CHECKPOINT draft"]))
         _run_side_by_side(
-            pipeline,
-            [list(copying.statements(pipeline, table, contents[table.name], kept[table.name])) for table in outdated],
+            pipeline, [list(copying.statements(table, contents[table.name], kept[table.name])) for table in outdated]
         )
         connection.execute("CHECKPOINT draft; DETACH draft")
         with draft.open("rb+") as file:

@@ -4,6 +4,7 @@ import atexit
 import hashlib
 import json
 import os
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -18,11 +19,26 @@ _MOST_ENTRIES = 3000
 
 def remembered(compute: Callable[[], Any], *depends_on: object) -> Any:
     """The result of `compute`, as JSON gives it back. `depends_on` must hold all that decides it, its code too."""
-    key, entries = hashlib.sha256(repr(depends_on).encode()).hexdigest()[:32], _entries()
+    key, entries = _key(depends_on), _entries()
     if key not in entries:
         entries[key] = json.loads(json.dumps(compute()))
         _save_at_exit()
     return entries[key]
+
+
+def remembered_bytes(name: str, compute: Callable[[], bytes], *depends_on: object) -> bytes:
+    """The same for a large result. Only the latest is kept under each name."""
+    path, key = _FILE.with_suffix(f".{name}"), _key(depends_on).encode()
+    with suppress(OSError, zlib.error):
+        if (stored := zlib.decompress(path.read_bytes())).startswith(key):
+            return stored.removeprefix(key)
+    content = compute()
+    _write(path, zlib.compress(key + content))
+    return content
+
+
+def _key(depends_on: object) -> str:
+    return hashlib.sha256(repr(depends_on).encode()).hexdigest()[:32]
 
 
 @cache
@@ -38,9 +54,13 @@ def _save_at_exit() -> None:
 
 
 def _save() -> None:
-    unfinished = _FILE.with_suffix(f".{os.getpid()}")
+    _write(_FILE, json.dumps(dict(list(_entries().items())[-_MOST_ENTRIES:])).encode())
+
+
+def _write(path: Path, content: bytes) -> None:
+    unfinished = path.with_suffix(f".{os.getpid()}")
     # An installation that cannot be written to just works it out each time.
     with suppress(OSError):
-        _FILE.parent.mkdir(parents=True, exist_ok=True)
-        unfinished.write_text(json.dumps(dict(list(_entries().items())[-_MOST_ENTRIES:])), "utf-8")
-        unfinished.replace(_FILE)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        unfinished.write_bytes(content)
+        unfinished.replace(path)

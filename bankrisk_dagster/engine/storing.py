@@ -89,17 +89,17 @@ def _check(table: catalog.Table, run: Run, settings: Settings, record: BuildReco
         tables = [catalog.tables()[name] for name in {table.name, *narrowed_inputs(catalog.Reach(), read)}]
         for batch in in_batches(run.plan.outdated, [record.contents[table.name]]):
             with run.warehouse.narrowed(tables, batch):
-                _require(blocking, run, settings)
+                _require(table, blocking, run, settings)
     elif record.contents[table.name] or any(len(check.sql.tables) > 1 for check in blocking):
-        _require(blocking, run, settings)
+        _require(table, blocking, run, settings)
     for check in checks:
         record.offending_rows[check.id] = 0 if check.blocking else _warn(check, run, settings)
 
 
-def _require(checks: list[Check], run: Run, settings: Settings) -> None:
+def _require(table: catalog.Table, checks: list[Check], run: Run, settings: Settings) -> None:
+    if table.key and run.warehouse.surely_fits_schema(table):
+        checks = [check for check in checks if not check.is_of_schema]
     for check in checks:
-        if check.is_of_key and run.warehouse.has_distinct_key_hashes(catalog.tables()[check.table]):
-            continue
         query = check.sql.bind(settings)
         if count := run.warehouse.count(query):
             sample = run.warehouse.connection.execute(f"FROM ({query.sql}\n) LIMIT 5", query.parameters).df()

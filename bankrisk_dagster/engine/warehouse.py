@@ -65,6 +65,7 @@ class Warehouse:
             "memory_limit": f"{self._compute.database_memory_mb}MB",
             "checkpoint_threshold": "256MB",  # each checkpoint compresses a growing table anew
             # Merging half-full row groups compresses them once more. One whose rows are all deleted is still freed.
+            # This holds for a draft of the published file too, whose growth `drafts` bounds.
             "max_vacuum_tasks": 0,
             "default_block_size": BLOCK_BYTES,
             "preserve_insertion_order": False,
@@ -139,8 +140,7 @@ class Warehouse:
         if keep:
             self.connection.execute(f"DELETE FROM {stored(table)} WHERE NOT {within(table.time_column, keep)}")
         else:
-            definition = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
-            self.connection.execute(f"CREATE OR REPLACE TABLE {stored(table)} ({definition})")
+            self.connection.execute(f"CREATE OR REPLACE TABLE {stored(table)} ({column_definitions(table)})")
 
     def insert(self, table: Table, rows: Any, keep_cautions: bool = True) -> None:
         """Add `rows`: a `Query`, a pandas frame, or an Arrow table, dataset or batch reader."""
@@ -174,9 +174,10 @@ class Warehouse:
             content[quarter] = [before[0] + rows, (before[1] + hashes) % 2**64]
         return content
 
-    def has_distinct_key_hashes(self, table: Table) -> bool:
-        """If so, its keys are filled and unique. Sorting their hashes is three times as fast as grouping them."""
-        sql = f"SELECT if({table.key_is_blank}, 0::UBIGINT, hash({ordering(table)})) AS hashes FROM {table.name}"
+    def surely_fits_schema(self, table: Table) -> bool:
+        """If so, keys are filled and unique and values finite. Sorting hashes is three times as fast as grouping."""
+        is_faulty = f"{table.key_is_blank} OR {table.is_not_finite or 'false'}"
+        sql = f"SELECT if({is_faulty}, 0::UBIGINT, hash({ordering(table)})) AS hashes FROM {table.name}"
         hashes = np.asarray(self.connection.execute(sql).fetchnumpy()["hashes"])
         hashes.sort()
         return bool(hashes.all() and (hashes[1:] != hashes[:-1]).all())
@@ -220,6 +221,10 @@ class Warehouse:
 def stored(table: Table) -> str:
     """A table's full name, which no temporary view can hide."""
     return f"{Path(_FILE).stem}.main.{table.name}"
+
+
+def column_definitions(table: Table) -> str:
+    return ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
 
 
 def ordering(table: Table) -> str:

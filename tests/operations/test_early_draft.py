@@ -23,11 +23,11 @@ def copied(monkeypatch):
     """The tables whose copying has begun, and an event that is set by the third."""
     tables, under_way, statements = [], threading.Event(), copying.statements
 
-    def noting(pipeline, table, *given, **named):
+    def noting(table, *given, **named):
         tables.append(table.name)
         if len(tables) == 3:
             under_way.set()
-        return statements(pipeline, table, *given, **named)
+        return statements(table, *given, **named)
 
     monkeypatch.setattr(copying, "statements", noting)
     return tables, under_way
