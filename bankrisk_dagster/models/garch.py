@@ -103,6 +103,7 @@ def garch_sample(returns: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
                 sample[step, 2, block] = fall = square * (before < 0.0)
                 sample[step, 1, block], sample[step, 3, block] = square - fall, today * today * per_scale
                 sample[step, 0, block] = sample[step, 5, block] = 1.0
+    # The first day has no day before it, so the backcast replaces what the loop wrote there.
     sample[0, 1, 0] = sample[0, 2, 0] = 0.5 * backcast[0]
     return sample, backcast, scale
 

@@ -11,6 +11,7 @@ from bankrisk_dagster.engine import fingerprints, sql
 from bankrisk_dagster.engine.database_files import is_damage
 from bankrisk_dagster.engine.graph import all_steps, layer_violations
 from bankrisk_dagster.engine.sql import SqlText
+from bankrisk_dagster.engine.storing import BrokenInvariant
 
 
 @pytest.mark.parametrize(
@@ -97,3 +98,12 @@ def test_sql_layers_read_only_earlier_ones_even_through_python():
     assert layer_violations(steps) == [
         "sql/core/system_conditions.sql reads scorecard_test, of the later layer studies"
     ]
+
+
+@pytest.mark.parametrize(
+    ("second_row", "check"),
+    [("A,2020-01-02,6", "key_is_unique"), ("A,,6", "key_is_unique"), ("A,2020-01-03,inf", "values_are_finite")],
+)
+def test_a_table_that_breaks_its_schema_is_not_stored(planted, second_row, check):
+    with pytest.raises(BrokenInvariant, match=f"given_market_caps.{check} failed on 1 rows"):
+        planted(given_market_caps=f"ticker,date,market_cap\nA,2020-01-02,5\n{second_row}").table("given_market_caps")

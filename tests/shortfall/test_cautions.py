@@ -17,7 +17,7 @@ def caution(planted):
         fit = {"ticker": "A", "date": DAY, "beta": 1, "recent_beta": 1, "lrmes_beta": 0.4, "status": "ok", **dict(fit)}
         rows = planted(
             firm_dates=f"ticker,date,rssd_id,price_date,fresh_from\nA,{DAY},1,{price_date},2022-12-20",
-            prices=f"ticker,date,price\nA,{price_date},{price}",
+            prices=f"ticker,date,price,return_index\nA,{price_date},{price},1",
             balance_sheets=pd.DataFrame([sheet]),
             share_counts=f"ticker,rssd_id,report_date,shares,split_factor\nA,1,{sheet['report_date']},10,1",
             lrmes=pd.DataFrame([fit]),

@@ -1,0 +1,53 @@
+"""Dagster's event log, kept open for a run, still serves the UI and the daemon."""
+
+import sqlite3
+import threading
+from contextlib import closing
+
+import dagster as dg
+import pytest
+
+from bankrisk_dagster.defs.open_history import kept_open
+
+QUIET = {"loggers": {"console": {"config": {"log_level": "ERROR"}}}}
+
+
+@pytest.fixture
+def instance():
+    with dg.instance_for_test() as instance, kept_open(instance):
+        yield instance
+
+
+def test_the_ui_is_told_of_events_while_the_run_goes_on(instance):
+    @dg.asset
+    def waiting(context):
+        told = threading.Event()
+        with dg.DagsterInstance.from_ref(instance.get_ref()) as webserver:
+            webserver.watch_event_logs(context.run.run_id, None, lambda event, cursor: told.set())
+            instance.report_engine_event("still going", context.run)
+            assert told.wait(120)
+
+    assert dg.materialize([waiting], QUIET, instance).success
+
+
+def test_the_daemon_can_write_while_a_step_works(instance):
+    def write_at_once():
+        with closing(sqlite3.connect(instance.event_log_storage.path_for_shard("index"), timeout=0)) as other:
+            other.execute("BEGIN IMMEDIATE")
+
+    @dg.asset(check_specs=[dg.AssetCheckSpec("holds", asset="first")])
+    def first():
+        write_at_once()
+        yield dg.MaterializeResult()
+        write_at_once()
+        yield dg.AssetCheckResult(passed=True)
+        write_at_once()
+
+    assert dg.materialize([first, dg.asset(name="second", deps=[first])(write_at_once)], QUIET, instance).success
+
+
+def test_an_assets_record_follows_its_latest_materialization(instance):
+    for version in ("1", "2"):
+        instance.report_runless_asset_event(dg.AssetMaterialization("table", description=version))
+        (record,) = instance.get_asset_records([dg.AssetKey("table"), dg.AssetKey("never built")])
+        assert record.asset_entry.last_materialization.asset_materialization.description == version
