@@ -15,7 +15,7 @@ ui: .venv/run.stamp
 
 # More workers than cores, since several tests mostly wait for a server or for each other.
 test: .venv/dev.stamp
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: .venv/dev.stamp node_modules/install.stamp
 	$(BIN)/ruff check .

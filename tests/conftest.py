@@ -25,7 +25,11 @@ from bankrisk_dagster.memory import collect_garbage_rarely
 from bankrisk_dagster.settings import parse_settings
 from benchmarks.validation_data import VALIDATION_DATA, VARIABLE, whole_folder
 
+pytest_plugins = ["tests.browser"]
+
 ROOT = Path(__file__).resolve().parents[1]
+# The longest come first, so that no worker is left with one at the end.
+LONG_GROUPS = ["real", "served", "report", "operations", "release", "market"]
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 collect_garbage_rarely()
@@ -50,15 +54,18 @@ def pytest_sessionstart(session):
             _published(Project(DEMO_DIR, Path(os.environ["SHARED_BUILDS"], "demo"), {}))
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The tests of the real run come first, so that one worker builds it and no other has to wait for it."""
+    """Tests that share a costly fixture go to one worker, so that no other builds it again or waits for it."""
 
-    def rank(item):
+    def place(item):
         # A test may also name the fixture in a parameter.
         used = {*getattr(item, "fixturenames", ()), *re.split(r"[-\[\]]", item.name)}
-        return "real_published" not in used, "real" not in used
+        group = "real" if used & {"real", "real_published"} else item.path.parent.name
+        item.add_marker(pytest.mark.xdist_group(group if group in LONG_GROUPS[:3] else f"{group}-{item.path.stem}"))
+        return [*LONG_GROUPS, group].index(group), group == "real" and "real_published" not in used
 
-    items.sort(key=rank)
+    items.sort(key=place)
 
 
 def run_command(*arguments, **options):
@@ -179,6 +186,20 @@ def validation_data():
 @pytest.fixture(scope="session")
 def demo(shared_out):
     return Project(DEMO_DIR, shared_out / "demo", {})
+
+
+@pytest.fixture(scope="session")
+def cut_demo(tmp_path_factory):
+    """`cut_demo("y9c/*2023*", ...)` gives a data folder with those files of the demo, not marked as fictional."""
+
+    def cut(*patterns):
+        folder = tmp_path_factory.mktemp("data")
+        for path in (path for pattern in patterns for path in DEMO_DIR.glob(pattern)):
+            (folder / path.parent.relative_to(DEMO_DIR)).mkdir(exist_ok=True)
+            shutil.copy(path, folder / path.relative_to(DEMO_DIR))
+        return folder
+
+    return cut
 
 
 @pytest.fixture(scope="session")

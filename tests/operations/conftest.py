@@ -56,6 +56,8 @@ class Site:
             connection.execute(f"ATTACH '{self.database}' AS a (READ_ONLY); ATTACH '{other.database}' AS b (READ_ONLY)")
             for name in names:
                 ours, theirs = f"FROM a.{name}", f"FROM b.{name}"
+                if connection.sql(ours).to_arrow_table() == connection.sql(theirs).to_arrow_table():
+                    continue
                 sql = f"({ours} EXCEPT ALL {theirs}) UNION ALL ({theirs} EXCEPT ALL {ours}) ORDER BY ALL LIMIT 2"
                 found[name] = connection.execute(sql).fetchall()
         return {name: rows for name, rows in found.items() if rows}

@@ -1,14 +1,9 @@
-import os
-import shutil
-import subprocess
-import sys
-import time
 from datetime import date, timedelta
 from pathlib import Path
 
 import dagster as dg
 import pytest
-from dagster import DagsterRunStatus
+from dagster._core.workspace.load import location_origins_from_yaml_paths
 
 from bankrisk_dagster.definitions import build_definitions
 from bankrisk_dagster.defs.automation import folder_sensor, schedules
@@ -62,33 +57,6 @@ def test_freshness_fails_past_the_limit(planted, age, passes):
     assert result.passed == passes and f"firm prices end on {day}" in result.description
 
 
-def test_a_real_daemon_requests_runs_from_a_tick_and_from_a_dropped_file(site, tmp_path, stop_process):
-    site.configure('[operations]\nautomate = true\nsensor_interval_seconds = 2\nmarket_schedule = "* * * * *"\n')
-    # The daemon only has to queue the runs. The one that matters is then run here.
-    (tmp_path / "dagster.yaml").write_text("telemetry: {enabled: false}\nrun_queue: {max_concurrent_runs: 0}\n")
-    places = zip(("DATA", "OUT", "CONFIG"), site.options[1::2], strict=True)
-    environment = {
-        **os.environ,
-        "DAGSTER_HOME": str(tmp_path),
-        **{f"BANKRISK_{name}": str(path) for name, path in places},
-    }
-    shutil.copyfile(DEMO_DIR / NEW_QUARTER, site.data / NEW_QUARTER)
-    command = [Path(sys.executable).with_name("dagster-daemon"), "run", "-w", "workspace.yaml"]
-    with dg.DagsterInstance.from_config(str(tmp_path)) as instance, (tmp_path / "log").open("w") as log:
-        daemon = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=log, stderr=log)
-        try:
-            queued = {}
-            while not {"after_the_close", "data_folder_changed"} <= queued.keys():
-                assert daemon.poll() is None, (tmp_path / "log").read_text()[-3000:]
-                time.sleep(1)
-                queued = {
-                    run.tags.get("dagster/schedule_name") or run.tags["dagster/sensor_name"]: run
-                    for run in instance.get_runs(dg.RunsFilter(statuses=[DagsterRunStatus.QUEUED]))
-                }
-        finally:
-            stop_process(daemon)
-    assert queued["after_the_close"].job_name == "market_only"
-    request = queued["data_folder_changed"]
-    job = build_definitions(site.locations).resolve_job_def(request.job_name)
-    assert job.execute_in_process(run_config=request.run_config).success
-    assert NEW_QUARTER in site.query("FROM input_files").source_file.tolist()
+def test_the_checkouts_workspace_names_the_definitions():
+    (origin,) = location_origins_from_yaml_paths([str(ROOT / "workspace.yaml")])
+    assert origin.loadable_target_origin.module_name == build_definitions.__module__

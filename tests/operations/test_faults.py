@@ -198,10 +198,10 @@ def test_a_folder_that_cannot_be_listed_is_not_taken_for_an_empty_one(site, monk
         site.publish()
 
 
-def test_an_unreadable_file_stops_the_run_by_name_line_and_cause(site, bankrisk):
+def test_an_unreadable_file_stops_the_run_by_name_line_and_cause(site, capfd):
     before = site.database.read_bytes()
     (site.data / "prices" / "BAD.csv").write_text("Date,Close\n2019-01-02,10.5\n2019-01-03,eleven\n")
-    result = bankrisk("run", *site.options)
+    result = subprocess.CompletedProcess([], main(["run", *map(str, site.options)]), *capfd.readouterr())
     assert_plain_failure(result, "BAD.csv", "line 3", "eleven")
     assert "built lrmes" not in result.stderr and "asset check" not in result.stderr
     assert site.database.read_bytes() == before

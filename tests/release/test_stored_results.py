@@ -14,6 +14,7 @@ import pytest
 
 from bankrisk_dagster.cli import main
 from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.fingerprints import digest
 
 ROOT = Path(__file__).resolve().parents[2]
 FIRST_RELEASE = "a968d2b"
@@ -36,13 +37,31 @@ def run_release(folder):
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, target)
     (folder / "settings.toml").write_text(SETTINGS)
-    options = ["--data", folder / "data", "--out", folder / "out", "--config", folder / "settings.toml"]
-    command = [sys.executable, "-m", "bankrisk_dagster", "run", *options]
+    command = [sys.executable, "-m", "bankrisk_dagster", "run", *options_for(folder)]
     # Optimizing its kernels would take far longer than running them on this slice.
     environment = {**os.environ, "PYTHONPATH": str(code), "NUMBA_OPT": "0"}
     result = subprocess.run(command, cwd=code, env=environment, capture_output=True, text=True, check=False)
     assert result.returncode == 0, result.stderr[-3000:]
-    return options
+    shutil.rmtree(code)
+
+
+def options_for(folder):
+    return ["--data", folder / "data", "--out", folder / "out", "--config", folder / "settings.toml"]
+
+
+@pytest.fixture
+def options(tmp_path, cache):
+    """A copy of what the release wrote. That never changes, so pytest's cache keeps it between test runs."""
+    recipe = digest(FIRST_RELEASE, SLICE, SETTINGS, sys.version, (ROOT / "constraints.txt").read_text())
+    kept = cache.mkdir("first-release")
+    if cache.get("first-release/recipe", None) == recipe and (kept / "out").is_dir():
+        shutil.copytree(kept, tmp_path, dirs_exist_ok=True)
+    else:
+        run_release(tmp_path)
+        shutil.rmtree(kept)
+        shutil.copytree(tmp_path, kept)
+        cache.set("first-release/recipe", recipe)
+    return options_for(tmp_path)
 
 
 def read_tables(database):
@@ -51,8 +70,7 @@ def read_tables(database):
         return {name: connection.execute(f"FROM {name} ORDER BY ALL").df() for name in names}
 
 
-def test_results_of_the_first_release_are_shown_explained_exported_and_updated(tmp_path, capsys, bankrisk):
-    options = run_release(tmp_path)
+def test_results_of_the_first_release_are_shown_explained_exported_and_updated(tmp_path, capsys, options):
     database = tmp_path / "out" / "bankrisk.duckdb"
     stored, content = read_tables(database), database.read_bytes()
     assert stored["run_info"][["schema_version", "package_version"]].values.tolist() == [[1, "0.1.0"]]
@@ -80,8 +98,7 @@ def test_results_of_the_first_release_are_shown_explained_exported_and_updated(t
 
     # The settings that docs/upgrading.md gives for the old inflation losses.
     options[-1].write_text(SETTINGS + "[inflation]\nuse_mortgage_rate = false\nrenewal = 1\ncall_rate = 0\n")
-    result = bankrisk("run", *options)
-    assert result.returncode == 0, result.stderr[-3000:]
+    command("run")
     updated = read_tables(database)
     assert updated["run_info"].schema_version.item() == catalog.SCHEMA_VERSION
     assert "changes" not in updated["data_issues"].subject.tolist()

@@ -1,65 +1,16 @@
 import csv
-import os
-import shutil
-from dataclasses import dataclass, field
-from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from bankrisk_dagster.defs.previews import preview_metadata
 from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.engine.publish import publish
-from bankrisk_dagster.locations import DEMO_DIR, Locations
+from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.present.report.page import write_report
 from bankrisk_dagster.settings import parse_settings
-
-QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
-QUIET += ["--disable-component-update", "--disable-sync"]
-
-expect.set_options(timeout=600_000)
-
-
-@pytest.fixture(scope="session")
-def chromium():
-    path = shutil.which("chromium")
-    if not path:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("chromium is not on PATH")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
-        yield browser
-        browser.close()
-
-
-@dataclass
-class Tab:
-    """A page that can reach only itself and this machine, and what went wrong in it."""
-
-    page: object
-    errors: list = field(default_factory=list)
-    refused: list = field(default_factory=list)
-
-    def guard(self, route):
-        address = urlsplit(route.request.url)
-        if address.hostname == "127.0.0.1" or (address.scheme == "file" and route.request.is_navigation_request()):
-            route.continue_()
-        else:
-            self.refused.append(route.request.url)
-            route.abort()
-
-
-@pytest.fixture
-def tab(chromium):
-    context = chromium.new_context(viewport={"width": 1280, "height": 800}, service_workers="block")
-    context.set_default_timeout(600_000)
-    opened = Tab(context.new_page())
-    context.route("**/*", opened.guard)
-    opened.page.on("pageerror", lambda error: opened.errors.append(error.stack))
-    opened.page.on("console", lambda message: message.type == "error" and opened.errors.append(message.text))
-    yield opened
-    context.close()
 
 
 @pytest.fixture
@@ -81,20 +32,6 @@ def visit(tab):
 @pytest.fixture(scope="session")
 def hostile_name():
     return "</script><img src=x onerror=alert(1)><a href=x>b</a> | ![x](y) $\\x$ &amp;"
-
-
-@pytest.fixture(scope="session")
-def cut_demo(tmp_path_factory):
-    """`cut_demo("y9c/*2023*", ...)` gives a data folder with those files of the demo, not marked as fictional."""
-
-    def cut(*patterns):
-        folder = tmp_path_factory.mktemp("data")
-        for path in (path for pattern in patterns for path in DEMO_DIR.glob(pattern)):
-            (folder / path.parent.relative_to(DEMO_DIR)).mkdir(exist_ok=True)
-            shutil.copy(path, folder / path.relative_to(DEMO_DIR))
-        return folder
-
-    return cut
 
 
 @pytest.fixture(scope="session")
