@@ -54,7 +54,7 @@ class EstimateCache:
         self._connection = sqlite3.connect(self._path)
         # A power cut can then damage the file, which costs only a refit.
         self._connection.execute("PRAGMA synchronous = OFF")
-        self._connection.execute("PRAGMA journal_mode = TRUNCATE")  # spares making a file for each transaction
+        self._connection.execute("PRAGMA journal_mode = PERSIST")  # emptying the file takes a millisecond each time
         self._connection.execute("CREATE TABLE IF NOT EXISTS estimates (key BLOB, status BLOB, numbers BLOB, checksum)")
 
     @contextmanager
