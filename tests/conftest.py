@@ -28,8 +28,9 @@ from benchmarks.validation_data import VALIDATION_DATA, VARIABLE, whole_folder
 pytest_plugins = ["tests.browser"]
 
 ROOT = Path(__file__).resolve().parents[1]
+ON_ONE_WORKER = ["real", "served", "report"]
 # The longest come first, so that no worker is left with one at the end.
-LONG_GROUPS = ["real", "served", "report", "operations", "release", "market"]
+LONG_GROUPS = [*ON_ONE_WORKER, "operations", "release", "market"]
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 collect_garbage_rarely()
@@ -62,7 +63,7 @@ def pytest_collection_modifyitems(items):
         # A test may also name the fixture in a parameter.
         used = {*getattr(item, "fixturenames", ()), *re.split(r"[-\[\]]", item.name)}
         group = "real" if used & {"real", "real_published"} else item.path.parent.name
-        item.add_marker(pytest.mark.xdist_group(group if group in LONG_GROUPS[:3] else f"{group}-{item.path.stem}"))
+        item.add_marker(pytest.mark.xdist_group(group if group in ON_ONE_WORKER else f"{group}-{item.path.stem}"))
         return [*LONG_GROUPS, group].index(group), group == "real" and "real_published" not in used
 
     items.sort(key=place)

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from bankrisk_dagster.engine import catalog
@@ -31,14 +31,14 @@ class Check:
 def checks_of(table_name: str) -> list[Check]:
     """The checks that follow from the schema, then those in `sql/checks/<table>/`."""
     table = catalog.tables()[table_name]
-    checks = []
+    checks, of_schema = [], partial(Check, table.name, blocking=True, is_of_schema=True)
     if table.key:
         key = ", ".join(f'"{name}"' for name in table.key)
         sql = f"SELECT {key} FROM {table.name} GROUP BY ALL HAVING count(*) > 1 OR {table.key_is_blank}"
-        checks.append(Check(table.name, "key_is_unique", f"One row for each {key}.", True, SqlText(sql), True))
+        checks.append(of_schema("key_is_unique", f"One row for each {key}.", sql=SqlText(sql)))
     if table.is_not_finite:
         sql = f"SELECT * FROM {table.name} WHERE {table.is_not_finite}"
-        checks.append(Check(table.name, "values_are_finite", "No NaN and no infinity.", True, SqlText(sql), True))
+        checks.append(of_schema("values_are_finite", "No NaN and no infinity.", sql=SqlText(sql)))
     return checks + [_from_file(path) for path in sorted((SQL_DIR / "checks" / table.name).glob("*.sql"))]
 
 

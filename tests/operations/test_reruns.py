@@ -50,6 +50,8 @@ def test_an_unchanged_rerun_builds_nothing_and_k_refits_nothing(site):
     built = site.publish()
     assert "srisk" in built and not built & {"lrmes", "merton_volatility", "prices", "balance_sheets"}
     assert set(site.query("FROM changes").kind) == {"srisk"}
+    stored = site.query("SELECT estimated_size FROM duckdb_tables() WHERE table_name = 'srisk'").estimated_size.item()
+    assert stored == len(site.query("FROM srisk")), "the replaced rows still take space"
 
 
 def test_edits_to_the_published_file_do_not_survive_a_rerun(site):
