@@ -22,6 +22,14 @@ ends AS (
     ASOF JOIN prices AS closing ON closing.ticker = listed.ticker AND closing.date <= listed.end_date
     WHERE listed.start_date - opening.date <= $studies__max_price_age_days + 1
 ),
+-- The index's days come first, so that a firm's are found by date and not among all of its history.
+market_days AS MATERIALIZED (
+    SELECT spans.start_date, market.ticker, market.date, market.previous_date, market.log_return
+    FROM (SELECT DISTINCT start_date, market_index FROM listed) AS spans
+    JOIN daily AS market
+        ON market.ticker = spans.market_index
+        AND market.date BETWEEN spans.start_date - $studies__beta_days::INT AND spans.start_date - 1
+),
 market_models AS (
     SELECT
         ends.purpose, ends.study, ends.ticker,
@@ -29,11 +37,9 @@ market_models AS (
         regr_r2(firm.log_return, market.log_return ORDER BY firm.date) AS explained,
         var_samp(firm.log_return ORDER BY firm.date) AS variance
     FROM ends
+    JOIN market_days AS market ON market.ticker = ends.market_index AND market.start_date = ends.start_date
     JOIN daily AS firm
-        ON firm.ticker = ends.ticker
-        AND firm.date BETWEEN ends.start_date - $studies__beta_days::INT AND ends.start_date - 1
-    JOIN daily AS market
-        ON market.ticker = ends.market_index AND market.date = firm.date AND market.previous_date = firm.previous_date
+        ON firm.ticker = ends.ticker AND firm.date = market.date AND firm.previous_date = market.previous_date
     GROUP BY ends.purpose, ends.study, ends.ticker
     HAVING count(*) >= $studies__min_beta_returns AND var_samp(market.log_return) > 0
 )
