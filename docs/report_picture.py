@@ -11,7 +11,8 @@ _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--
 
 def main(report: Path) -> None:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_OFFLINE)
+        path = shutil.which("chromium-headless-shell") or shutil.which("chromium")
+        browser = playwright.chromium.launch(executable_path=path, args=_OFFLINE)
         page = browser.new_page(viewport={"width": 1240, "height": 822}, device_scale_factor=1.25)
         page.goto(report.resolve().as_uri())
         page.locator("#watch-list tbody tr").first.wait_for()

@@ -26,7 +26,7 @@ _NEVER_LAST = {
 @contextmanager
 def kept_open(instance: dg.DagsterInstance | None) -> Iterator[None]:
     storage = instance.event_log_storage if instance else None
-    if type(storage) is not SqliteEventLogStorage or "_connect" in vars(storage):
+    if type(storage) is not SqliteEventLogStorage:
         yield
         return
     with ExitStack() as stack:
@@ -63,7 +63,11 @@ class _OpenLog:
                 self._connections[shard] = self._open(shard)
             if not self._connections[shard].in_transaction():
                 self._connections[shard].begin()
-            yield self._connections[shard]
+            try:
+                yield self._connections[shard]
+            except sqlalchemy.exc.OperationalError:  # such as a full disk; other writers must not be locked out
+                self._connections[shard].rollback()
+                raise
             if not self._is_storing:
                 self.commit()
 

@@ -2,6 +2,7 @@
 
 import importlib.util
 import sys
+import warnings
 from pathlib import Path
 
 import dagster as dg
@@ -16,4 +17,6 @@ def load_user_definitions(path: Path) -> dg.Definitions:
         raise InputError(path, "is not a Python file of assets")
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
-    return dg.load_definitions_from_module(module)
+    # Dagster's minor version is pinned, so its warning that this function may change does not concern our users.
+    with warnings.catch_warnings(action="ignore", category=dg.PreviewWarning):
+        return dg.load_definitions_from_module(module)

@@ -19,7 +19,11 @@ _ROWS_WORTH_A_FILE_COPY = 2_000_000
 
 
 def execute(cursor: DuckDBPyConnection, script: Iterable[str]) -> None:
-    cursor.execute(";".join(["SET SESSION preserve_insertion_order = true", "BEGIN", *script, "COMMIT"]))
+    cursor.execute(f"SET SESSION preserve_insertion_order = true; {as_one_transaction(script)}")
+
+
+def as_one_transaction(script: Iterable[str]) -> str:
+    return ";".join(["BEGIN", *script, "COMMIT"])
 
 
 def is_published_as_built(table: catalog.Table, content: Content) -> bool:
@@ -43,7 +47,7 @@ def creation(pipeline: Pipeline, table: catalog.Table) -> str:
 def removal(pipeline: Pipeline, table: catalog.Table, stored: Content, kept: list[str]) -> str:
     """Empties a table of the draft, but for the quarters that it has `kept`."""
     if kept:
-        return f"DELETE FROM draft.{table.name} WHERE NOT coalesce({within(table.time_column, kept)}, false)"
+        return f"DELETE FROM draft.{table.name} WHERE {within(table.time_column, stored.keys() - kept)}"
     return creation(pipeline, table) if row_count(stored) > _MOST_ROWS_TO_REWRITE else f"DELETE FROM draft.{table.name}"
 
 

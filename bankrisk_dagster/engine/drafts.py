@@ -2,12 +2,12 @@
 
 import json
 import shutil
-import zlib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import deflate
 import duckdb
 
 from bankrisk_dagster.engine import catalog, copying
@@ -43,23 +43,31 @@ def start_afresh(pipeline: Pipeline, contents: Mapping[str, Content]) -> dict[st
     warehouse, draft = pipeline.warehouse, path_in(pipeline.locations)
     tables = {name: table for name, table in catalog.tables().items() if table.published}
     as_built = {name: rows for name, rows in contents.items() if copying.is_published_as_built(tables[name], rows)}
-    stored = as_built if start_from_working(warehouse, draft, as_built) else {}
-    parts = [(copying.comments if name in stored else copying.creation)(pipeline, tables[name]) for name in tables]
-    script = ";".join(["BEGIN", *parts, "COMMIT"])
+    if start_from_working(warehouse, draft, as_built):
+        attach(warehouse, draft)
+        warehouse.connection.execute(_definitions(pipeline, tables.values(), present=as_built))
+        return {name: as_built.get(name, {}) for name in tables}
+    _start_blank(pipeline, draft, _definitions(pipeline, tables.values()))
+    attach(warehouse, draft)
+    return {name: {} for name in tables}
+
+
+def _definitions(pipeline: Pipeline, tables: Iterable[catalog.Table], present: Collection[str] = ()) -> str:
+    """The SQL that creates and describes `tables`. Those that are `present` are only described."""
+    parts = [(copying.comments if table.name in present else copying.creation)(pipeline, table) for table in tables]
+    return copying.as_one_transaction(parts)
+
+
+def _start_blank(pipeline: Pipeline, draft: Path, definitions: str) -> None:
+    """Each column's description takes a statement, and together they take longer than a small run's rows."""
 
     def blank_file() -> bytes:
-        attach(warehouse, draft)
-        warehouse.connection.execute(f"{script}; CHECKPOINT draft; DETACH draft")
+        attach(pipeline.warehouse, draft)
+        pipeline.warehouse.connection.execute(f"{definitions}; CHECKPOINT draft; DETACH draft")
         return draft.read_bytes()
 
-    if not stored:
-        # Each column's description takes a statement, and together they take longer than a small run's rows.
-        kind = "fictional-blank" if pipeline.locations.fictional else "blank"
-        draft.write_bytes(remembered_bytes(kind, blank_file, script, BLOCK_BYTES, duckdb.__version__))
-    attach(warehouse, draft)
-    if stored:
-        warehouse.connection.execute(script)
-    return {name: stored.get(name, {}) for name in tables}
+    kind = "fictional-blank" if pipeline.locations.fictional else "blank"
+    draft.write_bytes(remembered_bytes(kind, blank_file, definitions, BLOCK_BYTES, duckdb.__version__))
 
 
 def start_from_working(warehouse: Warehouse, draft: Path, tables: Collection[str]) -> bool:
@@ -80,7 +88,7 @@ def start_from_working(warehouse: Warehouse, draft: Path, tables: Collection[str
     attach(warehouse, draft)
     found = connection.execute("SELECT table_name FROM duckdb_tables() WHERE database_name = 'draft'").fetchall()
     drops = [f"DROP TABLE draft.{name}" for (name,) in found if name not in tables]
-    connection.execute(";".join(["BEGIN", *drops, "COMMIT", "CHECKPOINT draft", "DETACH draft"]))
+    connection.execute(f"{copying.as_one_transaction(drops)}; CHECKPOINT draft; DETACH draft")
     return True
 
 
@@ -97,10 +105,10 @@ def abandon(pipeline: Pipeline) -> None:
 
 
 def checksum(path: Path) -> int:
-    total = 0
-    with path.open("rb") as file:
-        while block := file.read(1 << 22):
-            total = zlib.crc32(block, total)
+    total, block = 0, memoryview(bytearray(1 << 18))  # small enough to stay in the processor's cache
+    with path.open("rb", buffering=0) as file:
+        while size := file.readinto(block):
+            total = deflate.crc32(block[:size], total)
     return total
 
 

@@ -87,8 +87,6 @@ class Warehouse:
             )
             connection.execute("ALTER TABLE _issues ADD COLUMN IF NOT EXISTS quarter VARCHAR")
             self._records: dict[str, str] = dict(connection.execute("FROM _builds").fetchall())
-            with_issues = connection.execute("SELECT DISTINCT step FROM _issues").fetchall()
-            self._may_have_issues = {step for (step,) in with_issues}
         except duckdb.Error:
             connection.close()
             raise
@@ -204,7 +202,6 @@ class Warehouse:
     def _forget(self, step: str, keep: Sequence[str]) -> None:
         if self._records.pop(step, None):
             self.connection.execute("DELETE FROM _builds WHERE step = ?", [step])
-        if step in self._may_have_issues:
             sql = "DELETE FROM _issues WHERE step = ? AND NOT list_contains(?::VARCHAR[], coalesce(quarter, ''))"
             self.connection.execute(sql, [step, list(keep)])
 
@@ -216,7 +213,6 @@ class Warehouse:
         self._records[step] = json.dumps(vars(record))
         self.connection.execute("INSERT INTO _builds VALUES (?, ?)", [step, self._records[step]])
         if issues:
-            self._may_have_issues.add(step)
             self.connection.register("_rows", pd.DataFrame(issues))
             self.connection.execute("INSERT INTO _issues SELECT ?, * FROM _rows", [step])
             self.connection.unregister("_rows")

@@ -13,6 +13,7 @@ import pandas as pd
 _STOCK_DIVIDENDS = (1.01, 1.02, 1.025, 1.03, 1.04, 1.05, 1.06, 1.07, 1.08, 1.1, 1.15, 1.2)
 _FORWARD_SPLITS = (1.25, 4 / 3, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100)
 _SPLITS = np.array([*_FORWARD_SPLITS, *(1 / ratio for ratio in _FORWARD_SPLITS if ratio >= 2)])
+_WHOLE_SPLITS = np.array([int(ratio) for ratio in _FORWARD_SPLITS if ratio % 1 == 0])
 # Ten or a hundred would turn any close that is rounded to three or four decimals into whole cents.
 _SHOWN_BY_CENTS = _STOCK_DIVIDENDS + tuple(ratio for ratio in _FORWARD_SPLITS if ratio % 10)
 
@@ -89,11 +90,11 @@ def _factors_from_cents(price: pd.Series, shares: pd.Series) -> np.ndarray:
     that round their adjusted closes leave no such trace.
     """
     days, counted = shares.index, shares[shares > 0]
-    checkpoints = days.unique().union(pd.date_range(days[0], price.index[-1], freq="QE")).union(price.index[-1:])
-    ends, afters = (index.searchsorted(checkpoints, side="right") for index in (price.index, counted.index))
+    checkpoints = _checkpoints(days.to_numpy(), price.index[-1].to_datetime64())
+    ends, afters = (index.to_numpy().searchsorted(checkpoints, side="right") for index in (price.index, counted.index))
     closes, counts, factor, factors = price.to_numpy(), counted.to_numpy(), 1.0, np.ones(len(checkpoints))
     for point in reversed(range(len(checkpoints))):
-        fits, after = _ratios_that_fit(pd.unique(closes[: ends[point]][::-1][:250]) * factor), afters[point]
+        fits, after = _ratios_that_fit(closes[: ends[point]][::-1][:250], factor), afters[point]
         if fits and 0 < after < len(counts) and _within(jump := counts[after] / counts[after - 1], (0.01, 200)):
             # A ratio also fits when the split came days earlier, and several do where a stock traded in steps of
             # five cents. The filings around the day tell which is meant.
@@ -101,7 +102,14 @@ def _factors_from_cents(price: pd.Series, shares: pd.Series) -> np.ndarray:
             fits = [ratio for ratio in sorted(fits, key=misses.__getitem__) if ratio < 1.25 or misses[ratio] < 0.2]
         factor *= fits[0] if fits else 1
         factors[point] = factor
-    return factors[checkpoints.get_indexer(days)]
+    return factors[checkpoints.searchsorted(days.to_numpy())]
+
+
+def _checkpoints(filed: np.ndarray, last_close: np.datetime64) -> np.ndarray:
+    """The days of the filings, every quarter's end from the first of them on, and the day of the last close."""
+    months = np.arange(filed[0].astype("datetime64[M]"), last_close.astype("datetime64[M]") + 1)
+    quarter_ends = (months[months.astype(int) % 3 == 2] + 1).astype("datetime64[D]") - 1
+    return np.unique(np.concatenate([filed, quarter_ends[quarter_ends <= last_close], [last_close]]))
 
 
 def _reverse_split_after(price: pd.Series, shares: pd.Series) -> int | None:
@@ -115,17 +123,17 @@ def _reverse_split_after(price: pd.Series, shares: pd.Series) -> int | None:
     closes = pd.unique(before.to_numpy()[(days < np.datetime64("2016-10-01")) | (days > np.datetime64("2018-09-30"))])
     if len(closes) < 40:
         return None
-    cents = closes * 100
-    fits = [
-        round(ratio)
-        for ratio in _FORWARD_SPLITS
-        if ratio % 1 == 0 and np.mean(np.abs(cents / ratio - (cents / ratio).round()) < _CENT_TOLERANCE) >= 0.95
-    ]
+    steps = closes * 100 / _WHOLE_SPLITS[:, None]
+    fits = _WHOLE_SPLITS[np.mean(np.abs(steps - steps.round()) < _CENT_TOLERANCE, axis=1) >= 0.95].tolist()
     already_counted = len(counted) > 1 and counted.iloc[-1] < 0.6 * counted.iloc[-2]
     return max(fits) if fits and not already_counted else None
 
 
-def _ratios_that_fit(newest_first: np.ndarray) -> list[float]:
+def _ratios_that_fit(closes: np.ndarray, factor: float) -> list[float]:
+    """The splits that would put `closes`, newest first, on whole cents where `factor` alone does not."""
+    if not _off_cents(closes * factor).any():
+        return []
+    newest_first = pd.unique(closes) * factor
     if len(newest_first) < 20 or _off_cents(newest_first).mean() < _SMALLEST_SHARE_OFF_CENTS:
         return []
     # The short window serves when a stock dividend fell just before the quarter's end.

@@ -41,7 +41,7 @@ def merton_panel(
     requests: list[Request | str] = []
     bases: list[str | None] = []
     for (ticker, index, day, price_day), status, values in zip(
-        _rows(firms, "date", "price_date"), firms["status"], inputs, strict=True
+        _rows(firms, "date", "price_date"), firms["status"].tolist(), inputs, strict=True
     ):
         if status != "ok":
             requests.append(status)
