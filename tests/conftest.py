@@ -24,6 +24,7 @@ from bankrisk_dagster.locations import DEMO_DIR, Locations
 from bankrisk_dagster.memory import collect_garbage_rarely
 from bankrisk_dagster.settings import parse_settings
 from benchmarks.validation_data import VALIDATION_DATA, VARIABLE, whole_folder
+from tests.demo_files import copy_matching
 
 pytest_plugins = ["tests.browser"]
 
@@ -192,15 +193,13 @@ def demo(shared_out):
 @pytest.fixture(scope="session")
 def cut_demo(tmp_path_factory):
     """`cut_demo("y9c/*2023*", ...)` gives a data folder with those files of the demo, not marked as fictional."""
+    return lambda *patterns: copy_matching(patterns, tmp_path_factory.mktemp("data"))
 
-    def cut(*patterns):
-        folder = tmp_path_factory.mktemp("data")
-        for path in (path for pattern in patterns for path in DEMO_DIR.glob(pattern)):
-            (folder / path.parent.relative_to(DEMO_DIR)).mkdir(exist_ok=True)
-            shutil.copy(path, folder / path.relative_to(DEMO_DIR))
-        return folder
 
-    return cut
+@pytest.fixture
+def without_charts(monkeypatch):
+    """Drawing them takes longer than a small run, and tests/report covers it."""
+    monkeypatch.setattr("bankrisk_dagster.defs.previews.chart_uri", lambda *arguments: None)
 
 
 @pytest.fixture(scope="session")

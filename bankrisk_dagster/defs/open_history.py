@@ -26,7 +26,7 @@ _NEVER_LAST = {
 @contextmanager
 def kept_open(instance: dg.DagsterInstance | None) -> Iterator[None]:
     storage = instance.event_log_storage if instance else None
-    if type(storage) is not SqliteEventLogStorage:
+    if type(storage) is not SqliteEventLogStorage or "_connect" in vars(storage):
         yield
         return
     with ExitStack() as stack:

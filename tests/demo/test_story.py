@@ -1,11 +1,7 @@
 """The committed folder, read by the real pipeline, tells the story that the generator means it to."""
 
-import shutil
-
 import numpy as np
 import pandas as pd
-
-from bankrisk_dagster.locations import DEMO_DIR
 
 
 def test_every_filing_reads_back_as_the_simulated_books(demo, world):
@@ -117,20 +113,9 @@ def test_all_zones_occur_in_the_crisis_and_in_the_latest_quarter(demo):
     assert zones.groupby(["basis", "report_date"])["zone"].agg(set).tolist() == [{"red", "orange", "green"}] * 6
 
 
-def test_srisk_has_both_signs_on_the_last_day(project, tmp_path):
-    for pattern in (
-        "firms.csv",
-        "prices/*",
-        "market_caps/*",
-        "balance_sheets/*",
-        "y9c/*2023*",
-        "call/*2023*",
-        "sec/**/*.*",
-    ):
-        for path in DEMO_DIR.glob(pattern):
-            copy = tmp_path / path.relative_to(DEMO_DIR)
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(path, copy)
-    srisk = project(tmp_path, market={"start": "2024-03-01"}).table("srisk").set_index("ticker")
+def test_srisk_has_both_signs_on_the_last_day(project, cut_demo):
+    market = ["firms.csv", "prices/*", "market_caps/*", "balance_sheets/*", "sec/**/*.*"]
+    data = cut_demo(*market, "y9c/*2023*", "call/*2023*")
+    srisk = project(data, market={"start": "2024-03-01"}).table("srisk").set_index("ticker")
     assert min((srisk["srisk"] > 0).sum(), (srisk["srisk"] < 0).sum()) >= 4
     assert srisk.index[srisk["status"] != "ok"].tolist() == ["NEVERLAND"]

@@ -1,5 +1,4 @@
 import os
-import shutil
 import signal
 import socket
 import sys
@@ -10,7 +9,6 @@ from distributed import Client, LocalCluster
 
 from bankrisk_dagster.engine.estimation import executors
 from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.locations import DEMO_DIR
 
 DAILY = {"frequency": "daily", "start": "2016-04-01"}
 
@@ -44,13 +42,11 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(market_proje
         assert killed and killed[0] not in client.nthreads()
 
 
-def test_the_ledgers_and_spillovers_give_the_same_numbers_on_a_cluster(project, cluster, tmp_path):
-    for path in (path for part in ("call/*2019.zip", "rates/daily*", "prices/[ABs]*") for path in DEMO_DIR.glob(part)):
-        (tmp_path / path.parent.name).mkdir(exist_ok=True)
-        shutil.copy(path, tmp_path / path.parent.name)
+def test_the_ledgers_and_spillovers_give_the_same_numbers_on_a_cluster(project, cluster, cut_demo):
+    data = cut_demo("call/*2019.zip", "rates/daily*", "prices/[ABs]*")
     market = {"start": "2019-10-01", "end": "2019-12-31"}
     here, there = (
-        project(tmp_path, market=market, compute=where) for where in ({}, {"scheduler": cluster.scheduler_address})
+        project(data, market=market, compute=where) for where in ({}, {"scheduler": cluster.scheduler_address})
     )
     for table in ("payment_streams", "covar"):
         before = cluster.scheduler.n_tasks

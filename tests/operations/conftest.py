@@ -5,13 +5,13 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from bankrisk_dagster.defs import previews
 from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.engine.publish import publish
-from bankrisk_dagster.locations import DEMO_DIR, Locations
+from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.settings import load_settings
+from tests.demo_files import copy_matching
 
 SLICE = "FICTIONAL.txt firms.csv call/*2019.zip y9c/BHCF2019* rates/daily* structure/* prices/sp500.csv prices/[AB]*"
 SETTINGS = '[market]\nfrequency = "quarterly"\nstart = 2019-06-01\nend = 2019-12-31\n[lrmes]\nwindow = 500\n'
@@ -66,10 +66,7 @@ class Site:
 @pytest.fixture(scope="session")
 def published_site(tmp_path_factory):
     site = Site(tmp_path_factory.mktemp("site"))
-    for path in (path for pattern in SLICE.split() for path in DEMO_DIR.glob(pattern)):
-        target = site.data / path.relative_to(DEMO_DIR)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, target)
+    copy_matching(SLICE.split(), site.data)
     site.configure()
     site.publish()
     shutil.copytree(site.root, site.root.with_name(site.root.name + "-pristine"))
@@ -85,6 +82,5 @@ def site(published_site):
 
 
 @pytest.fixture(autouse=True)
-def without_charts(monkeypatch):
-    """Drawing them takes longer than these small runs, and tests/report covers it."""
-    monkeypatch.setattr(previews, "chart_uri", lambda *arguments: None)
+def _never_with_charts(without_charts):
+    """For every test in this folder."""

@@ -103,6 +103,7 @@ def documented_asset(site):
     return build_definitions(Locations.resolve(*site.options[1::2], site.root / "my_assets.py"))
 
 
+@pytest.mark.filterwarnings("error::dagster.PreviewWarning")
 def test_the_documented_asset_gets_current_data(site, documented_asset):
     def largest_shortfalls(*selection):
         with dg.instance_for_test() as instance:

@@ -6,10 +6,9 @@ from contextlib import closing
 
 import dagster as dg
 import pytest
+import sqlalchemy
 
 from bankrisk_dagster.defs.open_history import kept_open
-
-QUIET = {"loggers": {"console": {"config": {"log_level": "ERROR"}}}}
 
 
 @pytest.fixture
@@ -27,23 +26,28 @@ def test_the_ui_is_told_of_events_while_the_run_goes_on(instance):
             instance.report_engine_event("still going", context.run)
             assert told.wait(120)
 
-    assert dg.materialize([waiting], QUIET, instance).success
+    assert dg.materialize([waiting], instance=instance).success
+
+
+def write_at_once(instance):
+    with closing(sqlite3.connect(instance.event_log_storage.path_for_shard("index"), timeout=0)) as other:
+        other.execute("BEGIN IMMEDIATE")
 
 
 def test_the_daemon_can_write_while_a_step_works(instance):
-    def write_at_once():
-        with closing(sqlite3.connect(instance.event_log_storage.path_for_shard("index"), timeout=0)) as other:
-            other.execute("BEGIN IMMEDIATE")
-
     @dg.asset(check_specs=[dg.AssetCheckSpec("holds", asset="first")])
     def first():
-        write_at_once()
+        write_at_once(instance)
         yield dg.MaterializeResult()
-        write_at_once()
+        write_at_once(instance)
         yield dg.AssetCheckResult(passed=True)
-        write_at_once()
+        write_at_once(instance)
 
-    assert dg.materialize([first, dg.asset(name="second", deps=[first])(write_at_once)], QUIET, instance).success
+    @dg.asset(deps=[first])
+    def second():
+        write_at_once(instance)
+
+    assert dg.materialize([first, second], instance=instance).success
 
 
 def test_an_assets_record_follows_its_latest_materialization(instance):
@@ -51,3 +55,17 @@ def test_an_assets_record_follows_its_latest_materialization(instance):
         instance.report_runless_asset_event(dg.AssetMaterialization("table", description=version))
         (record,) = instance.get_asset_records([dg.AssetKey("table"), dg.AssetKey("never built")])
         assert record.asset_entry.last_materialization.asset_materialization.description == version
+
+
+def test_a_run_may_keep_open_what_its_caller_already_does(instance):
+    with kept_open(instance):
+        instance.report_runless_asset_event(dg.AssetMaterialization("inner"))
+    instance.report_runless_asset_event(dg.AssetMaterialization("outer"))
+    assert len(instance.all_asset_keys()) == 2
+
+
+def test_a_failed_write_locks_nobody_out(instance):
+    with pytest.raises(sqlalchemy.exc.OperationalError), instance.event_log_storage.index_connection() as connection:
+        connection.exec_driver_sql("DELETE FROM asset_keys")
+        connection.exec_driver_sql("DELETE FROM no_such_table")
+    write_at_once(instance)

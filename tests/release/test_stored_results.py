@@ -1,5 +1,6 @@
 """An output folder that the first release wrote can be shown, explained, exported and updated."""
 
+import inspect
 import io
 import os
 import shutil
@@ -15,6 +16,7 @@ import pytest
 from bankrisk_dagster.cli import main
 from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.fingerprints import digest
+from tests.demo_files import copy_matching
 
 ROOT = Path(__file__).resolve().parents[2]
 FIRST_RELEASE = "a968d2b"
@@ -31,11 +33,7 @@ def run_release(folder):
     code = folder / "code"
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(code, filter="data")
-    demo = code / "seeds" / "demo"
-    for path in (path for pattern in SLICE.split() for path in demo.glob(pattern)):
-        target = folder / "data" / path.relative_to(demo)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, target)
+    copy_matching(SLICE.split(), folder / "data", code / "seeds" / "demo")
     (folder / "settings.toml").write_text(SETTINGS)
     command = [sys.executable, "-m", "bankrisk_dagster", "run", *options_for(folder)]
     # Optimizing its kernels would take far longer than running them on this slice.
@@ -52,7 +50,8 @@ def options_for(folder):
 @pytest.fixture
 def options(tmp_path, cache):
     """A copy of what the release wrote. That never changes, so pytest's cache keeps it between test runs."""
-    recipe = digest(FIRST_RELEASE, SLICE, SETTINGS, sys.version, (ROOT / "constraints.txt").read_text())
+    made_by = [inspect.getsource(run_release), sys.version, (ROOT / "constraints.txt").read_text()]
+    recipe = digest(FIRST_RELEASE, SLICE, SETTINGS, made_by)
     kept = cache.mkdir("first-release")
     if cache.get("first-release/recipe", None) == recipe and (kept / "out").is_dir():
         shutil.copytree(kept, tmp_path, dirs_exist_ok=True)

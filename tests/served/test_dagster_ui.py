@@ -8,7 +8,6 @@ from dagster import DagsterRunStatus
 from playwright.sync_api import expect
 
 from bankrisk_dagster.definitions import build_definitions
-from bankrisk_dagster.defs import previews
 from bankrisk_dagster.engine.results import open_results
 from bankrisk_dagster.locations import DEMO_DIR
 
@@ -57,14 +56,13 @@ def test_an_asset_shows_its_chart_and_lineage(server, materialized, tab):
         expect(page.get_by_text(neighbour, exact=True).first).to_be_attached()
 
 
-def test_the_daemon_requests_a_run_for_a_dropped_file(server, materialized, monkeypatch):
+def test_the_daemon_requests_a_run_for_a_dropped_file(server, materialized, without_charts):
     def requested():
         return server.runs(DagsterRunStatus.QUEUED, sensor_name="data_folder_changed")
 
     earlier = {run.run_id for run in server.runs(sensor_name="data_folder_changed")}
     shutil.copyfile(DEMO_DIR / NEW_QUARTER, server.locations.data / NEW_QUARTER)
     (request,) = server.wait_for(lambda: [run for run in requested() if run.run_id not in earlier])
-    monkeypatch.setattr(previews, "chart_uri", lambda *arguments: None)
     job = build_definitions(server.locations).resolve_job_def(request.job_name)
     assert job.execute_in_process(run_config=request.run_config).success
     with open_results(server.locations.database) as results:
