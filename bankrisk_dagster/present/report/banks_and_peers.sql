@@ -1,6 +1,7 @@
 -- The banks, dates and peer groups of the report. `wide_tables.py` adds each measure's columns to the `shown_*` tables.
+-- They are not temporary, since a second connection reads them.
 
-CREATE TEMP TABLE size_classes AS
+CREATE TABLE memory.size_classes AS
 WITH bounds AS (
     SELECT lower, lead(lower) OVER (ORDER BY lower) AS upper FROM unnest([0] || getvariable('size_breaks')) AS breaks(lower)
 )
@@ -14,23 +15,23 @@ SELECT
 FROM bounds, currency;
 
 -- A listed firm's peers go by its last known size: its returns often reach much further back than its balance sheets.
-CREATE TEMP TABLE market_peer_groups AS
+CREATE TABLE memory.market_peer_groups AS
 SELECT ticker, coalesce('listed firms with debt ' || label, 'listed firms of unknown size') AS peer_group
 FROM (SELECT ticker, arg_max(debt, date) AS debt FROM market_inputs GROUP BY ticker) AS firms
 ASOF LEFT JOIN size_classes ON debt >= lower;
 
 -- One date a month, so that a daily run makes no larger a page.
-CREATE TEMP TABLE shown_dates AS SELECT max(date) AS date FROM firm_dates GROUP BY date_trunc('month', date);
+CREATE TABLE memory.shown_dates AS SELECT max(date) AS date FROM firm_dates GROUP BY date_trunc('month', date);
 
-CREATE TEMP TABLE market_rows AS
+CREATE TABLE memory.market_rows AS
 SELECT ticker, date, peer_group FROM firm_dates JOIN shown_dates USING (date) LEFT JOIN market_peer_groups USING (ticker);
 
-CREATE TEMP TABLE filings_rows AS
+CREATE TABLE memory.filings_rows AS
 SELECT basis, rssd_id, report_date, report_date AS date, 'filers with assets ' || label AS peer_group, is_top_tier, total_assets
 FROM balance_sheets
 ASOF LEFT JOIN size_classes ON total_assets >= lower;
 
-CREATE TEMP TABLE all_banks AS
+CREATE TABLE memory.all_banks AS
 WITH filed AS (
     SELECT
         rssd_id, arg_max(name, (report_date, basis)) AS name, arg_max(total_assets, (report_date, basis)) AS size,
@@ -73,10 +74,10 @@ SELECT coalesce(rssd_id::VARCHAR, 'CERT-' || fdic_cert), NULL, rssd_id, NULL, si
 FROM featured_banks
 ANTI JOIN known USING (rssd_id);
 
-CREATE TEMP VIEW shown_market AS FROM market_rows;
+CREATE VIEW memory.shown_market AS FROM memory.market_rows;
 
 -- Every filer's last filing, and as many of the latest quarters of the banks with a history as keep the page small.
-CREATE TEMP TABLE shown_filings AS
+CREATE TABLE memory.shown_filings AS
 WITH histories AS (FROM filings_rows WHERE rssd_id IN (SELECT rssd_id FROM all_banks WHERE has_history))
 (FROM histories QUALIFY count(*) OVER (ORDER BY date DESC) <= 60000)
 UNION

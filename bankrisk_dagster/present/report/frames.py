@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import deflate
 import numpy as np
 import orjson
 import pyarrow as pa
+from duckdb import DuckDBPyConnection
 
 from bankrisk_dagster.discovery import display_of, measure_files, measure_folders
 from bankrisk_dagster.engine.results import Results
@@ -17,6 +19,7 @@ from bankrisk_dagster.present.report.wide_tables import create_wide_table, every
 
 Frame = dict[str, list[Any] | np.ndarray]
 
+_SEARCH_PATH = "SET search_path = 'results.main,memory.main'"
 _DIGITS = 6
 _PERCENTILES = (10, 25, 50, 75, 90)
 
@@ -26,25 +29,39 @@ def load_frames(results: Results, figures: Sequence[BankFigure], scorecard: Mapp
 
     Peer groups follow the scorecard's settings, so that both agree on who a bank's peers are.
     """
-    results.connection.execute("SET VARIABLE size_breaks = ?::DOUBLE[]", [scorecard["size_breaks"]])
+    connection = results.connection
+    connection.execute(_SEARCH_PATH)
+    connection.execute("SET VARIABLE size_breaks = ?::DOUBLE[]", [scorecard["size_breaks"]])
     featured = [f"({path.read_text('utf-8')}\n)" for path in measure_files("report/featured_banks.sql")]
-    results.connection.execute(f"CREATE TEMP TABLE featured_banks AS {' UNION '.join(featured)}")
-    results.connection.execute(Path(__file__).with_name("banks_and_peers.sql").read_text("utf-8"))
+    connection.execute(f"CREATE TEMP TABLE featured_banks AS {' UNION '.join(featured)}")
+    connection.execute(Path(__file__).with_name("banks_and_peers.sql").read_text("utf-8"))
+    percentiles = _percentile_queries(results, figures, scorecard["min_peers"])
+    # The other queries use little more than one core, so the percentiles are worked out beside them.
+    with connection.cursor() as second, ThreadPoolExecutor(1) as pool:
+        second.execute(_SEARCH_PATH)
+        beside = pool.submit(_frames, second, percentiles)
+        return _frames(connection, _row_queries(results, figures)) | beside.result()
+
+
+def _row_queries(results: Results, figures: Sequence[BankFigure]) -> dict[str, str]:
     market, filings = (create_wide_table(results, frame, figures) for frame in ("market", "filings"))
-    values = list(zip(figures, every_value(results, figures), strict=True))
-    peers = [_peers_query(figure, query, scorecard["min_peers"]) for figure, query in values]
-    spreads = [_spread_query(figure, query) for figure, query in values if figure.frame == "filings"]
-    queries = {
+    own = [path for path in measure_files("report/*.sql") if not path.stem.endswith(("_columns", "featured_banks"))]
+    return {
         "banks": "FROM all_banks ORDER BY ticker IS NULL, size DESC NULLS LAST, id",
         "market": f"{market} ORDER BY ticker, date",
         "filings": f"SELECT * EXCLUDE (is_top_tier) FROM ({filings}) ORDER BY rssd_id, basis, date",
+        **{path.stem: path.read_text("utf-8") for path in own},
+    }
+
+
+def _percentile_queries(results: Results, figures: Sequence[BankFigure], fewest_peers: int) -> dict[str, str]:
+    values = list(zip(figures, every_value(results, figures), strict=True))
+    peers = [_peers_query(figure, query, fewest_peers) for figure, query in values]
+    spreads = [_spread_query(figure, query) for figure, query in values if figure.frame == "filings"]
+    return {
         "peers": " UNION ALL ".join(peers) + " ORDER BY ALL",
         "spreads": " UNION ALL ".join(spreads) + " ORDER BY date, basis, measure",
     }
-    own = [path for path in measure_files("report/*.sql") if not path.stem.endswith(("_columns", "featured_banks"))]
-    queries |= {path.stem: path.read_text("utf-8") for path in own}
-    exact = {name for folder in measure_folders() for name in display_of(folder).get("unrounded", [])}
-    return {name: _frame(results, sql, exact if name == "market" else set()) for name, sql in queries.items()}
 
 
 def packed(data: Mapping[str, Any]) -> str:
@@ -76,8 +93,13 @@ def _percentiles(shares: Sequence[int]) -> str:
     return ", ".join(f"{every}[{place}] AS p{share}" for place, share in enumerate(shares, 1))
 
 
-def _frame(results: Results, sql: str, unrounded: set[str]) -> Frame:
-    table = results.connection.sql(sql).to_arrow_table()
+def _frames(connection: DuckDBPyConnection, queries: Mapping[str, str]) -> dict[str, Frame]:
+    exact = {name for folder in measure_folders() for name in display_of(folder).get("unrounded", [])}
+    return {name: _frame(connection, sql, exact if name == "market" else set()) for name, sql in queries.items()}
+
+
+def _frame(connection: DuckDBPyConnection, sql: str, unrounded: set[str]) -> Frame:
+    table = connection.sql(sql).to_arrow_table()
     return {name: _values(table[name], name not in unrounded) for name in table.column_names}
 
 
