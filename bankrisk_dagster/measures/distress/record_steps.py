@@ -5,6 +5,7 @@ import pandas as pd
 
 from bankrisk_dagster.engine.steps import step
 from bankrisk_dagster.models.failure import area_under_roc
+from bankrisk_dagster.models.stress_studies import rank_correlation
 
 _FEWEST_BANKS = 10
 _SIGNIFICANT = 1.96  # standard errors
@@ -20,7 +21,8 @@ def track_record(
     pairs = episode_measures.merge(episode_outcomes, on=_KEY)
     rows = []
     for (episode, outcome, measure, kind), banks in pairs.groupby(["episode", "outcome", "measure", "kind"]):
-        if (correlation := _rank_correlation(banks)) is None:
+        correlation, _, _ = rank_correlation(banks["risk"], banks["value"], _FEWEST_BANKS)
+        if np.isnan(correlation):
             continue
         # For a yes or no, this is the Mann-Whitney test of the area under the ROC curve.
         surprise = correlation * np.sqrt(len(banks) - 1)
@@ -40,13 +42,8 @@ def market_measure_record(episode_measures: pd.DataFrame, episode_outcomes: pd.D
     for episode, own in pairs[pairs["episode"].isin(_COMPARED)].groupby("episode"):
         counts = own[~own["measure"].str.startswith("Connectedness")].groupby("subject").size()
         for measure, banks in own[own["subject"].isin(counts.index[counts == counts.max()])].groupby("measure"):
-            found = {f"in_{episode}": _rank_correlation(banks), f"stocks_{episode}": len(banks)}
+            correlation, _, _ = rank_correlation(banks["risk"], banks["value"], _FEWEST_BANKS)
+            found = {f"in_{episode}": correlation, f"stocks_{episode}": len(banks)}
             rows[measure] = rows.get(measure, {"measure": measure}) | found
     columns = [f"{name}_{episode}" for name in ("in", "stocks") for episode in _COMPARED]
     return pd.DataFrame(list(rows.values()), columns=["measure", *columns])
-
-
-def _rank_correlation(banks: pd.DataFrame) -> float | None:
-    if len(banks) < _FEWEST_BANKS or banks["risk"].nunique() < 2 or banks["value"].nunique() < 2:
-        return None
-    return float(banks["risk"].rank().corr(banks["value"].rank()))
