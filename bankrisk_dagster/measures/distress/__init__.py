@@ -1,1 +1,1 @@
-"""Which banks are in trouble: failure risk, run risk and the watch list."""
+"""Which banks are in trouble: failure risk and run risk."""

@@ -1,29 +1,12 @@
-// A bank's place on the watch list, and its failure risk over time.
+// A bank's failure risk over time.
 
-import { RISKS } from "distress/watch.js";
 import { COLORS, drawChart, lineTrace, PERCENT_AXIS, tooltip } from "report/charts.js";
-import { byId, cautionTag, fill, finding } from "report/dom.js";
+import { byId, cautionTag, fill } from "report/dom.js";
 import { percent, quarter } from "report/format.js";
-import { findBank, frames, indexBy, QUARTER_STEP } from "report/store.js";
+import { frames, indexBy, QUARTER_STEP } from "report/store.js";
 
 const historyOf = indexBy(frames.failure_risk, (row) => row.fdic_cert);
 const chance = (row) => (row.probability < 0.0001 ? "under 0.01%" : percent(row.probability));
-
-export function findings(_, bank) {
-  const isIts = (listed) => listed === bank || (bank.rssd_id && listed?.holder === bank.rssd_id);
-  const rows = frames.watch_list.filter((row) => row.date === frames.watch_list[0].date && isIts(findBank(row.bank)));
-  return rows.flatMap((row) =>
-    Object.entries(RISKS).map(
-      ([name, label]) =>
-        row[name] &&
-        finding(
-          "alert",
-          `${findBank(row.bank).name} is on the watch list. ${label} risk: ${row[name]}`,
-          quarter(row.date),
-        ),
-    ),
-  );
-}
 
 export function draw(bank) {
   const [rows, panel] = [historyOf(bank.fdic_cert), byId("bank-failure")];

@@ -1,0 +1,1 @@
+"""The watch list: the banks that most need a look."""
