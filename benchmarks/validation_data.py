@@ -6,6 +6,9 @@ from pathlib import Path
 
 VARIABLE = "BANKRISK_VALIDATION_DATA"
 VALIDATION_DATA = Path(os.environ.get(VARIABLE) or Path(__file__).resolve().parents[2] / "shared" / "data")
+_RECENT = """
+    recent/*/* us/rates/* us/structure/* us/stress_tests/* us/firms.csv us/y9c/*202[23]* us/fdic/financials.parquet
+    us/prices/sp500.csv more/sec/**/*.* more/call/*202[23].zip formats/y9c/BHCF202[45]1231.ZIP"""
 
 
 def whole_folder(folder: Path) -> Path:
@@ -14,6 +17,20 @@ def whole_folder(folder: Path) -> Path:
     files = {Path("sec", tax_ids.name): tax_ids}
     for part in (VALIDATION_DATA / "us", VALIDATION_DATA / "more"):
         files |= {file.relative_to(part): file for file in part.rglob("*") if file.is_file()}
+    return _linked(folder, files)
+
+
+def recent_folder(folder: Path) -> Path:
+    """Fill `folder` with links to the files of 2022-26, whose sources end on different dates, as a download's do."""
+    files = {
+        Path(*file.relative_to(VALIDATION_DATA).parts[1:]): file
+        for pattern in _RECENT.split()
+        for file in VALIDATION_DATA.glob(pattern)
+    }
+    return _linked(folder, files)
+
+
+def _linked(folder: Path, files: dict[Path, Path]) -> Path:
     for name, file in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         with suppress(FileExistsError):

@@ -23,13 +23,13 @@ from bankrisk_dagster.engine.steps import Step
 from bankrisk_dagster.locations import DEMO_DIR, Locations
 from bankrisk_dagster.memory import collect_garbage_rarely
 from bankrisk_dagster.settings import parse_settings
-from benchmarks.validation_data import VALIDATION_DATA, VARIABLE, whole_folder
+from benchmarks.validation_data import VALIDATION_DATA, VARIABLE, recent_folder, whole_folder
 from tests.demo_files import copy_matching
 
 pytest_plugins = ["tests.browser"]
 
 ROOT = Path(__file__).resolve().parents[1]
-ON_ONE_WORKER = ["real", "served", "report"]
+ON_ONE_WORKER = ["real", "recent", "served", "report"]
 # The longest come first, so that no worker is left with one at the end.
 LONG_GROUPS = [*ON_ONE_WORKER, "operations", "release", "market"]
 
@@ -63,9 +63,10 @@ def pytest_collection_modifyitems(items):
     def place(item):
         # A test may also name the fixture in a parameter.
         used = {*getattr(item, "fixturenames", ()), *re.split(r"[-\[\]]", item.name)}
-        group = "real" if used & {"real", "real_published"} else item.path.parent.name
+        folders = [name for name in ("real", "recent") if used & {name, f"{name}_published"}]
+        group = folders[0] if folders else item.path.parent.name
         item.add_marker(pytest.mark.xdist_group(group if group in ON_ONE_WORKER else f"{group}-{item.path.stem}"))
-        return [*LONG_GROUPS, group].index(group), group == "real" and "real_published" not in used
+        return [*LONG_GROUPS, group].index(group), bool(folders) and f"{group}_published" not in used
 
     items.sort(key=place)
 
@@ -207,6 +208,11 @@ def real(validation_data, shared_out):
     return Project(whole_folder(shared_out / "real-data"), shared_out / "real", {})
 
 
+@pytest.fixture(scope="session")
+def recent(validation_data, shared_out):
+    return Project(recent_folder(shared_out / "recent-data"), shared_out / "recent", {})
+
+
 def _published(project):
     """Publish `project` by the command line, once for all test workers."""
     project.out.mkdir(parents=True, exist_ok=True)
@@ -228,3 +234,8 @@ def demo_published(demo):
 @pytest.fixture(scope="session")
 def real_published(real):
     return _published(real)
+
+
+@pytest.fixture(scope="session")
+def recent_published(recent):
+    return _published(recent)
