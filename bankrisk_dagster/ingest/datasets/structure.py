@@ -1,7 +1,12 @@
-"""Who owns and who became whom: the FDIC's holders, and NIC's relationships and transformations."""
+"""Who owns and who became whom: the FDIC's holders and history, and NIC's relationships and transformations."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
+from bankrisk_dagster.ingest.formats.grid import Grid, text_table
+from bankrisk_dagster.ingest.formats.origin import Origin
 from bankrisk_dagster.ingest.formats.sheets import Header, Layout, Sheet, Tables
 
 _BANK = "fed_rssd rssdid idrssd"
@@ -9,12 +14,15 @@ _HOLDER = "rssdhcr holder_rssd_id"
 _PARENT, _OFFSPRING = "id_rssd_parent", "id_rssd_offspring"
 _PREDECESSOR, _SUCCESSOR = "id_rssd_predecessor", "id_rssd_successor"
 _NIC_ATTRIBUTES = ("id_rssd", "nm_lgl")
+_HISTORY = ("changecode", "effdate")
+# The FDIC records a deal twice: under a code of the 200s for the bank that ends, and under one of these for its buyer.
+_ENDINGS, _PURCHASES = range(200, 300), (810, 811, 812)
 _CONTROLS, _INDIRECT = 1, 2
 _US_ORDER = "month_first"
 
 
 def _is_header(header: Header) -> bool:
-    layouts = [(_BANK, _HOLDER), (_PARENT, _OFFSPRING), (_PREDECESSOR, _SUCCESSOR), _NIC_ATTRIBUTES]
+    layouts = [(_BANK, _HOLDER), (_PARENT, _OFFSPRING), (_PREDECESSOR, _SUCCESSOR), _HISTORY, _NIC_ATTRIBUTES]
     return any(header.has(*columns) for columns in layouts)
 
 
@@ -25,15 +33,40 @@ def _parse(sheet: Sheet) -> Tables:
         return {"transformations": _transformations(sheet)}
     if sheet.header.has(_BANK, _HOLDER):
         return {"holder_maps": _holders(sheet)}
+    if sheet.header.has(*_HISTORY):
+        return {"fdic_mergers": _fdic_mergers(sheet)}
     sheet.origin.note("info", "not read: no measure needs NIC's attributes")
     return {}
 
 
+def _parse_reply(reply: Any, origin: Origin) -> Tables:
+    """A reply of the FDIC's BankFind service, read as the table that its rows make."""
+    try:
+        records = [dict(entry["data"]) for entry in reply["data"]]
+        total = int(reply.get("meta", {}).get("total", 0))
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise origin.error("is JSON, but not a reply of the FDIC's BankFind, with rows under data[].data") from None
+    if total > len(records):
+        origin.note("warning", f"holds {len(records):,} of the {total:,} rows that matched; save the other pages too")
+    if not records:
+        return {}
+    header = list(dict.fromkeys(field for record in records for field in record))
+    if Header(header).has(*_HISTORY):
+        # BankFind leaves out a field that is empty, as these are in a page without a merger.
+        header += [field for field in ("OUT_CERT", "ACQ_CERT") if field not in header]
+    elif not _is_header(Header(header)):
+        raise origin.error("is a reply of BankFind with neither CHANGECODE and EFFDATE nor FED_RSSD and RSSDHCR")
+    cells = [["" if record.get(field) is None else str(record[field]) for field in header] for record in records]
+    table, lines = text_table(cells, len(header)), np.arange(len(cells)) + 1
+    return _parse(Sheet(Grid(origin, header, lambda positions: (table.select(positions), lines))))
+
+
 STRUCTURE = Layout(
-    "the FDIC's FED_RSSD and RSSDHCR, or NIC's ID_RSSD_PARENT and ID_RSSD_OFFSPRING, "
+    "the FDIC's FED_RSSD and RSSDHCR, or its CHANGECODE and EFFDATE, or NIC's ID_RSSD_PARENT and ID_RSSD_OFFSPRING, "
     "or its ID_RSSD_PREDECESSOR and ID_RSSD_SUCCESSOR",
     _is_header,
     _parse,
+    parse_json=_parse_reply,
 )
 
 
@@ -96,3 +129,23 @@ def _transformations(sheet: Sheet) -> pd.DataFrame:
             "transformation_code": rows.ids("code"),
         }
     )
+
+
+def _fdic_mergers(sheet: Sheet) -> pd.DataFrame:
+    columns = {"code": "changecode", "date": "effdate", "target": "out_cert", "buyer": "acq_cert sur_cert"}
+    sheet.require(*columns.values())
+    rows = sheet.rows({**columns, "target_name": "out_instname", "buyer_name": "acq_instname sur_instname"})
+    rows = rows.where(rows.ids("code", required=True).isin([*_ENDINGS, *_PURCHASES]))
+    # A bank that is wound up has no buyer, and one that only changes its charter keeps its certificate.
+    rows = rows.where((rows.ids("target") != rows.ids("buyer")).fillna(False))
+    deals = pd.DataFrame(
+        {
+            "target_fdic_cert": rows.ids("target"),
+            "buyer_fdic_cert": rows.ids("buyer"),
+            "date": rows.dates("date", usual=_US_ORDER),
+            "change_code": rows.ids("code"),
+            "target_name": rows.text("target_name"),
+            "buyer_name": rows.text("buyer_name"),
+        }
+    )
+    return deals.sort_values(["change_code", "date"]).drop_duplicates(["target_fdic_cert", "buyer_fdic_cert"])

@@ -41,10 +41,10 @@ def load_filings(inputs: InputSettings, run: Run) -> dict[str, pa.RecordBatchRea
     return {name: spool.rows() for name, spool in spools.items()} | {"holding_companies": holders}
 
 
-@step("holder_maps", "ownership", "transformations", reads=["structure"])
+@step("holder_maps", "ownership", "transformations", "fdic_mergers", reads=["structure"])
 def load_structure(inputs: InputSettings, run: Run) -> dict[str, pd.DataFrame]:
     files = read_part("structure", STRUCTURE, inputs, run)
-    dates = {"holder_maps": "as_of", "ownership": "start_date", "transformations": "date"}
+    dates = {"holder_maps": "as_of", "ownership": "start_date", "transformations": "date", "fdic_mergers": "date"}
     return {table: resolved(files, table, run, date) for table, date in dates.items()}
 
 
