@@ -32,7 +32,7 @@ VENDORS = {
     "yfinance history": (
         "ABC.csv",
         table("Date,Close,Dividends,Stock Splits", DAYS, TOTAL, [0, 0, 0, 1], [0, 0, 2, 0]),
-        *(UNKNOWN, UNKNOWN, "total"),
+        *(SPLIT_ADJUSTED, TRADED, "total"),
     ),
     "yfinance download": (
         "other.csv",

@@ -21,6 +21,8 @@ PRICE_FIELDS = {
     "unadjusted": "closeunadj unadjusted_close unadj_close close_unadjusted raw_close",
     "splits": "stock_splits splits split split_ratio",
     "coefficient": "split_coefficient split_factor",
+    "dividends": "dividends",
+    "capital_gains": "capital_gains",
     # CRSP and Compustat
     "traded": "prc dlyprc prccd prccm",
     "factor": "cfacpr dlycumfacpr ajexdi ajexm",

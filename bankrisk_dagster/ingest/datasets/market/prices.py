@@ -14,6 +14,7 @@ from bankrisk_dagster.ingest.formats.labels import label
 from bankrisk_dagster.ingest.formats.origin import Origin
 from bankrisk_dagster.ingest.formats.rows import MISSING, Rows
 from bankrisk_dagster.ingest.formats.sheets import Sheet
+from bankrisk_dagster.models.price_dividends import read_closes, with_dividends, without_adjustment
 from bankrisk_dagster.models.price_doubts import last_day_off_cents
 from bankrisk_dagster.models.price_repairs import Closes, looks_like_returns, true_days
 from bankrisk_dagster.models.returns import day_numbers
@@ -23,6 +24,7 @@ CRSP_MISSING = (*MISSING, *"abcdest", *(f".{letter}" for letter in "abcdest"))
 _CRSP_MISSING_RETURNS = [-44, -55, -66, -77, -88, -99]
 _LEVELS = ("close", "adjusted", "unadjusted", "traded")
 _RETURNS = ("total_return", "price_return", "log_return")
+_PAYOUTS = ("dividends", "capital_gains")
 _STOOQ_NAME = re.compile(r"(_[a-z]{2}_d|\.us)$", re.IGNORECASE)
 _FLAT_YFINANCE = ["close", "high", "low", "open", "volume"]
 _MEANINGS = {
@@ -30,6 +32,12 @@ _MEANINGS = {
     "total_return": "closes adjusted for splits and dividends",
     "traded": "closes as traded",
     "returns": "returns",
+}
+_DIVIDEND_DOUBTS = {
+    "rounded": "its closes are exact cents, and were taken as not adjusted for the dividends that it lists. If they "
+    "were adjusted and then rounded, earlier market caps are too low",
+    "unknown": "its closes are adjusted for more than the dividends that it lists, so filed shares give no market cap. "
+    "Download them again with auto_adjust=False, or if no dividend followed its last day",
 }
 
 Given = Mapping[str, np.ndarray]
@@ -55,6 +63,8 @@ def _numbers(rows: Rows) -> dict[str, pd.Series]:
     names = [name for name in PRICE_FIELDS if name in rows]
     if (holds := HOLDS.get(rows.origin.choice("holds"))) in _RETURNS and "close" in rows:
         return {holds: _returns(rows, "close", is_log=holds == "log_return")}
+    if not {*names} <= {"close", "splits", *_PAYOUTS}:
+        names = [name for name in names if name not in _PAYOUTS]
     if "traded" in rows:
         names = [name for name in names if name != "log_return"]
     elif any(name in rows for name in _LEVELS):
@@ -65,6 +75,9 @@ def _numbers(rows: Rows) -> dict[str, pd.Series]:
             found[name] = _returns(rows, name, is_log=name == "log_return")
         elif name in ("splits", "coefficient"):
             found[name] = _split_ratios(rows, name)
+        elif name in _PAYOUTS:
+            found[name] = rows.numbers(name)
+            rows.refuse(found[name] < 0, name, "is negative")
         else:
             found[name] = rows.numbers(name, CRSP_MISSING if "traded" in rows else MISSING)
     if "traded" in found:
@@ -105,12 +118,7 @@ def _lone_close(sheet: Sheet, rows: Rows, quotes: pd.DataFrame) -> str:
     # Stooq adjusts volumes too, which gives away a file that was renamed.
     adjusted_volume = "volume" in rows and rows.text("volume").str.fullmatch(r"\d+[.,]\d{4,}[1-9]").any()
     is_stooq = header.has("per", "openint") or header.has("zamkniecie zamknięcie")
-    if (
-        adjusted_volume
-        or is_stooq
-        or _STOOQ_NAME.search(sheet.origin.stems[0])
-        or header.has("dividends", "stock_splits")
-    ):
+    if adjusted_volume or is_stooq or _STOOQ_NAME.search(sheet.origin.stems[0]):
         return "total_return"
     is_yfinance = [label(cell) for cell in header.cells[1:]] == _FLAT_YFINANCE and not sheet.origin.choice(
         "close_means"
@@ -125,7 +133,9 @@ def _lone_close(sheet: Sheet, rows: Rows, quotes: pd.DataFrame) -> str:
 
 def _series(ticker: str, quotes: pd.DataFrame, meaning: str, origin: Origin) -> pd.DataFrame:
     """The table's columns for one ticker's quotes, which are in date order."""
-    quotes = _with_a_price(ticker, quotes, origin)
+    paid = quotes.filter(_PAYOUTS).sum(axis=1).cumsum().to_numpy()
+    lists_dividends = "dividends" in quotes and not is_index(ticker)
+    quotes = _with_a_price(ticker, quotes.assign(paid=paid.astype(float)), origin)
     if quotes.empty:
         return pd.DataFrame()
     given = {
@@ -139,8 +149,12 @@ def _series(ticker: str, quotes: pd.DataFrame, meaning: str, origin: Origin) -> 
     else:
         meaning = "traded" if "coefficient" in given else "split_adjusted" if is_index(ticker) else meaning
         meaning = origin.choice("close_means") or meaning
-    origin.take_as(_MEANINGS[meaning] + (", beside an adjusted close" if {"close", "adjusted"} <= given.keys() else ""))
-    closes, knows_splits = _closes(days, given, meaning)
+    if lists_dividends and meaning != "traded":
+        closes, knows_splits = _closes_with_dividends(ticker, days, given, origin), "splits" in given
+    else:
+        beside = ", beside an adjusted close" if {"close", "adjusted"} <= given.keys() else ""
+        origin.take_as(_MEANINGS[meaning] + beside)
+        closes, knows_splits = _closes(days, given, meaning)
     closes.repair()
     for note in [*notes, *closes.notes]:
         origin.note("warning", f"repaired: {note}", ticker)
@@ -182,6 +196,24 @@ def _with_a_price(ticker: str, quotes: pd.DataFrame, origin: Origin) -> pd.DataF
         span = f"{days.iloc[0]:%Y-%m-%d} to {days.iloc[-1]:%Y-%m-%d}"
         origin.note("warning", f"{len(days):,} days from {span} were left out: the price is not above zero", ticker)
     return quotes[~impossible & levels.notna().any(axis=1)]
+
+
+def _closes_with_dividends(ticker: str, days: np.ndarray, given: Given, origin: Origin) -> Closes:
+    """Both series from one close and the dividends, as yfinance saves them by default."""
+    close, stated = given["close"], origin.choice("close_means")
+    # A dividend on a day without a price counts on the next day with one.
+    dividends = np.diff(given["paid"], prepend=given["paid"][0])
+    splits = np.where(given["splits"] > 0, given["splits"], 1) if "splits" in given else np.ones(len(days))
+    reading, price = read_closes(close, dividends, _later_splits(splits))
+    if stated == "split_adjusted":
+        reading, price = "unadjusted", close
+    elif stated == "total_return" and reading != "cut":
+        reading, price = "adjusted", without_adjustment(close, dividends)
+    if reading in _DIVIDEND_DOUBTS:
+        origin.note("warning", f"{_DIVIDEND_DOUBTS[reading]}: {origin.advice('close_means', 'total_return')}", ticker)
+    is_price = reading in ("unadjusted", "rounded")
+    origin.take_as(_MEANINGS["split_adjusted" if is_price else "total_return"] + ", beside the dividends")
+    return Closes(days, price.copy(), with_dividends(close, dividends) if is_price else close, splits)
 
 
 def _closes(days: np.ndarray, given: Given, meaning: str) -> tuple[Closes, bool]:
