@@ -18,6 +18,12 @@ _FURTHER_AMOUNTS = {
     "core_deposits": "coredep",
     "brokered_deposits": "bro",
     "construction_loans": "lnrecons",
+    "tier1_capital": "rbct1j",
+}
+# Each is the guaranteed part of loans plus rebooked GNMA loans. The fields that end in PAR hold whole loans instead.
+_GUARANTEED = {
+    "guaranteed_bad_loans": ("p9gty", "p9gtygnm", "nagty", "nagtygnm"),
+    "guaranteed_late_loans": ("p3gty", "p3gtygnm"),
 }
 
 
@@ -49,6 +55,7 @@ def _financials(sheet: Sheet) -> pd.DataFrame:
             "insured": "estins",
             **_AMOUNTS,
             **_FURTHER_AMOUNTS,
+            **{field: field for fields in _GUARANTEED.values() for field in fields},
         }
     )
     insured_share = rows.fractions("insured", usual="percent")
@@ -63,6 +70,10 @@ def _financials(sheet: Sheet) -> pd.DataFrame:
             "name": rows.text("own_name"),
             # The FDIC writes 0 for years in which it made no estimate.
             "insured_share": insured_share.where(insured_share > 0).clip(upper=1),
+            **{
+                name: sum(rows.amounts(field, usual="thousands") for field in fields)
+                for name, fields in _GUARANTEED.items()
+            },
         }
     )
 
