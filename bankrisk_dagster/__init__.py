@@ -1,3 +1,3 @@
 """Risk measures for US banks from public filings and prices."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

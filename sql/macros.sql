@@ -59,7 +59,23 @@ CREATE TEMP MACRO failed_within(years, known_on, failed_on, listed_from, listed_
         WHEN known_on + 365 * years <= listed_to THEN coalesce(failed_on <= known_on + 365 * years, false)
     END;
 
--- Which of the failure model's further ratios a row has.
-CREATE TEMP MACRO ratios_at_hand(income, late, noncore, brokered, construction) AS
+-- Which of the failure model's optional ratios a row has.
+CREATE TEMP MACRO ratios_at_hand(income, late, noncore, brokered, construction, tier1) AS
     (income IS NOT NULL)::INT + 2 * (late IS NOT NULL)::INT + 4 * (noncore IS NOT NULL)::INT
-    + 8 * (brokered IS NOT NULL)::INT + 16 * (construction IS NOT NULL)::INT;
+    + 8 * (brokered IS NOT NULL)::INT + 16 * (construction IS NOT NULL)::INT + 32 * (tier1 IS NOT NULL)::INT;
+
+-- Filings are in whole thousands, and rounding must not leave a sliver of bad loans, or less than none.
+CREATE TEMP MACRO less_guaranteed(loans, guaranteed) AS
+    CASE
+        WHEN coalesce(guaranteed, 0) = 0 THEN loans
+        WHEN loans - guaranteed BETWEEN -0.0025 AND 0.0005 THEN 0
+        ELSE loans - guaranteed
+    END;
+
+-- The same share of `loans` as was guaranteed in a filing, but at most twice that amount, so that new trouble shows.
+CREATE TEMP MACRO guaranteed_part(loans, filed_guaranteed, filed_loans) AS
+    CASE
+        WHEN filed_guaranteed = 0 THEN 0
+        WHEN filed_loans > 0 AND loans + filed_guaranteed IS NOT NULL
+            THEN round(least(loans * filed_guaranteed / filed_loans, 2 * filed_guaranteed, loans), 3)
+    END;

@@ -25,6 +25,7 @@ def fdic_files(world: World) -> Files:
         insured = (100 - 100 * books["uninsured_deposits"] / deposits).round(1)
         deposits, wholesale = deposits + books["foreign_deposits"], books["foreign_deposits"] + books["time_over_250k"]
         actual = {"NETINC": income, "DEP": deposits, "COREDEP": deposits - wholesale, "ESTINS": insured}
+        actual["RBCT1J"] = books["tier1"]
         totals.append(own.assign(**{field: values.to_numpy() for field, values in actual.items()}))
         if bank.closed and bank.failed and bank.successor_id:
             failures.append((bank.closed, bank.fdic_cert, bank.name, world.cast.name(bank.successor_id)))
@@ -59,7 +60,9 @@ def _totals(cert: int, name: str, amounts: np.ndarray) -> pd.DataFrame:
     fields |= {field: np.round(values, -2) for field, values in further.items()}
     columns = {field: np.rint(values).astype("int64") for field, values in fields.items()}
     dates = _REPORT_DATES[: len(amounts)]
-    return pd.DataFrame({"CERT": cert, "REPDTE": dates, "NAME": name.upper(), **columns, "ESTINS": 85.0})
+    return pd.DataFrame(
+        {"CERT": cert, "REPDTE": dates, "NAME": name.upper(), **columns, "RBCT1J": columns["EQ"], "ESTINS": 85.0}
+    )
 
 
 def _tiny_bank(industry_bad_loans: np.ndarray, random: Random) -> tuple[np.ndarray, pd.Timestamp | None]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from bankrisk_dagster.discovery import measure_files
 
 # Raised when a published table or column changes in a way that stored files need migrating for.
-SCHEMA_VERSION = 2
+SCHEMA_VERSION = 3
 
 Glossary = Mapping[str, Sequence[str]]
 

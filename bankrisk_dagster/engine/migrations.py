@@ -7,15 +7,18 @@ import duckdb
 from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.settings import Settings
 
-# For each schema version, the settings that came later, at the values that say how its figures were made.
+# The settings that came after each schema version, at the values that say how figures were made up to it.
 _BEHAVED_AS: dict[int, dict[str, dict[str, Any]]] = {
     1: {"merton": {"discount_debt": True}, "csi": {"guaranteed_loans": "include"}},
+    2: {"failure": {"model": "book_equity"}},
 }
 
 
 def completed_settings(stored: dict[str, dict[str, Any]], schema_version: int) -> dict[str, dict[str, Any]]:
-    defaults, behaviour = Settings().model_dump(mode="json"), _BEHAVED_AS.get(schema_version, {})
-    return {name: values | behaviour.get(name, {}) | stored.get(name, {}) for name, values in defaults.items()}
+    settings = Settings().model_dump(mode="json")
+    for changes in [*(values for version, values in _BEHAVED_AS.items() if version >= schema_version), stored]:
+        settings = {name: values | changes.get(name, {}) for name, values in settings.items()}
+    return settings
 
 
 def add_later_columns(connection: duckdb.DuckDBPyConnection) -> None:

@@ -39,8 +39,8 @@ class Results:
         found = [FICTIONAL_WARNING] if self.info["fictional"] else []
         if self.info["schema_version"] < SCHEMA_VERSION:
             found.append(
-                f"These results were written by bankrisk {self.info['package_version']}. They have no cautions, and "
-                "some figures have since been corrected. Update them with `bankrisk run`."
+                f"These results were written by bankrisk {self.info['package_version']}. They lack some of today's "
+                "cautions, and some figures have since been corrected. Update them with `bankrisk run`."
             )
         return found
 

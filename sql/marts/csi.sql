@@ -5,12 +5,7 @@ WITH sheets AS (
         CASE $csi__bad_loans WHEN 'nonaccrual' THEN sheet.nonaccrual_loans ELSE sheet.nonperforming_loans END AS reported_bad_loans,
         sheet.guaranteed_nonaccrual_loans + CASE $csi__bad_loans WHEN 'nonaccrual' THEN 0 ELSE sheet.guaranteed_past_due_loans END
             AS guaranteed_bad_loans,
-        -- Filings are in whole thousands, and rounding must not leave a sliver of bad loans, or less than none.
-        CASE
-            WHEN $csi__guaranteed_loans = 'include' OR coalesce(guaranteed_bad_loans, 0) = 0 THEN reported_bad_loans
-            WHEN reported_bad_loans - guaranteed_bad_loans BETWEEN -0.0025 AND 0.0005 THEN 0
-            ELSE reported_bad_loans - guaranteed_bad_loans
-        END AS bad_loans,
+        if($csi__guaranteed_loans = 'include', reported_bad_loans, less_guaranteed(reported_bad_loans, guaranteed_bad_loans)) AS bad_loans,
         CASE
             WHEN sheet.status <> 'ok' THEN sheet.status
             WHEN sheet.equity IS NULL THEN 'equity not reported'

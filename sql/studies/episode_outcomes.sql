@@ -24,10 +24,11 @@ banks AS (
 bank_outcomes AS (
     SELECT
         banks.episode, banks.fdic_cert, banks.total_assets, 'failure' AS outcome,
-        coalesce(failures.date > banks.known_on AND failures.date <= banks.failures_to, false)::INT AS value
+        coalesce(failures.date <= banks.failures_to, false)::INT AS value
     FROM banks
     LEFT JOIN (SELECT fdic_cert, max(date) AS date FROM bank_failures GROUP BY fdic_cert) AS failures ON failures.fdic_cert = banks.fdic_cert
     JOIN failure_span AS span ON span.listed_from <= banks.known_on AND span.listed_to >= banks.failures_to
+    WHERE coalesce(failures.date > banks.known_on, true)
     UNION ALL
     SELECT banks.episode, banks.fdic_cert, banks.total_assets, 'deposit outflow', 1 - later.deposits / banks.deposits
     FROM banks

@@ -19,9 +19,10 @@ at_forecast AS (
 fdic_members AS (
     SELECT
         totals.report_date, totals.fdic_cert, totals.total_assets, totals.equity, totals.gross_loans,
-        totals.nonperforming_loans,
+        less_guaranteed(totals.nonperforming_loans, guarantee.guaranteed_bad_loans) AS bad_loans,
         coalesce(totals.holder_rssd_id, link.holder_rssd_id, totals.rssd_id, link.rssd_id) AS rssd_id
     FROM fdic_financials AS totals
+    LEFT JOIN fdic_guarantees AS guarantee ON guarantee.fdic_cert = totals.fdic_cert AND guarantee.report_date = totals.report_date
     LEFT JOIN holder_maps AS link ON link.fdic_cert = totals.fdic_cert
     WHERE totals.report_date IN (SELECT date_trunc('quarter', start_date + 1)::DATE - 1 FROM stress_test_participants)
         AND totals.total_assets + totals.equity + totals.gross_loans + totals.nonperforming_loans IS NOT NULL
@@ -34,7 +35,7 @@ fdic_groups AS (
     SELECT
         rssd_id, report_date, sum(equity ORDER BY fdic_cert) AS equity,
         sum(equity ORDER BY fdic_cert) / nullif(sum(total_assets ORDER BY fdic_cert), 0) AS leverage,
-        sum(nonperforming_loans ORDER BY fdic_cert) / nullif(sum(gross_loans ORDER BY fdic_cert), 0) AS creditworthiness
+        sum(bad_loans ORDER BY fdic_cert) / nullif(sum(gross_loans ORDER BY fdic_cert), 0) AS creditworthiness
     FROM fdic_members
     GROUP BY rssd_id, report_date
 ),

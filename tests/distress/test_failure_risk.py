@@ -93,9 +93,51 @@ def test_csi_covers_every_insured_bank_since_1998_and_its_zones_order_failures(r
     assert (rates.red > 5 * rates.orange).all() and (rates.orange > 5 * rates.green).all()
 
 
-def test_odds_that_rest_on_unrealized_losses_say_so(real):
-    rows = real.query("FROM failure_risk WHERE name LIKE 'CHARLES SCHWAB BANK%' AND report_date = '2022-12-31'")
-    assert "may be overstated" in rows.caution.item()
+def test_without_tier1_capital_book_equity_stands_in_and_the_row_says_so(fdic_only):
+    columns = pd.read_csv(DEMO_DIR / "fdic" / "financials.csv.gz", nrows=0).columns.drop("RBCT1J")
+    rows = fdic_only(columns=columns).query("FROM failure_risk WHERE status = 'ok'")
+    assert set(rows.capital) == {"equity"} and rows.caution.str.contains("book equity stands in").all()
+
+
+def test_securities_losses_since_2022_raise_no_false_alarm(recent):
+    high = recent.query("FROM failure_risk WHERE year(report_date) BETWEEN 2022 AND 2024 AND probability >= 0.1")
+    assert 0 < len(high) <= 30 and set(high.capital) == {"tier1"}
+    assert 8758 in set(high.fdic_cert)  # Citizens Bank of Sac City, which failed in November 2023
+
+
+def test_the_model_on_book_equity_remains_as_a_setting(project, recent, tmp_path):
+    (tmp_path / "fdic").symlink_to(recent.data / "fdic")
+    rows = project(
+        tmp_path, failure={"model": "book_equity"}
+    ).query("""
+        SELECT count(*) AS banks FROM failure_risk WHERE year(report_date) BETWEEN 2022 AND 2024 AND probability >= 0.1""")
+    assert rows.banks.item() == 130  # what release 0.2 gave
+
+
+def test_guaranteed_loans_count_alike_in_csi_and_in_failure_risk(recent):
+    both = recent.query("""
+        SELECT risk.name, report_date::VARCHAR AS quarter, risk.zone, csi.zone AS csi_zone, risk.csi, leverage / nullif(creditworthiness, 0) AS plain
+        FROM failure_risk AS risk JOIN csi USING (rssd_id, report_date) WHERE basis = 'call_bank' AND plain IS NOT NULL""")
+    midfirst = both.query("name == 'MIDFIRST BANK' and quarter == '2023-12-31'").iloc[0]
+    assert midfirst.zone == midfirst.csi_zone == "green" and midfirst.csi == pytest.approx(midfirst.plain)
+    assert np.isclose(both.csi, both.plain).all()
+    # The Call Reports end in 2023, and the bank must not turn red because they do.
+    later = recent.query("FROM failure_risk WHERE name = 'MIDFIRST BANK' AND report_date > '2023-12-31'")
+    assert set(later.zone) == {"green"}
+
+
+def test_a_small_chance_of_failing_does_not_hide_a_loss_or_bad_loans(recent):
+    row = recent.query("FROM failure_risk WHERE name LIKE 'FLAGSTAR BANK, N%' AND report_date = '2025-06-30'").iloc[0]
+    assert row.probability < 0.001
+    assert "profit is -0.6%" in row.drivers and "bad loans and foreclosed property are 3.5%" in row.drivers
+
+
+def test_calibration_by_year_and_the_failures_behind_each_score(recent):
+    by_year = recent.query("SELECT year, sum(failures) AS failed FROM failure_calibration_by_year GROUP BY year")
+    assert by_year.set_index("year").failed[[2007, 2009, 2022]].tolist() == [37, 159, 5]
+    record = recent.table("track_record")
+    assert (record.failures.notna() == record.outcome.str.startswith("failure")).all()
+    assert set(record.query("episode == '2023' and outcome == 'failure' and measure == 'Failure risk'").failures) == {5}
 
 
 def test_a_bank_on_the_watch_list_is_never_said_to_have_nothing_that_stands_out(demo):

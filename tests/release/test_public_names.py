@@ -26,5 +26,5 @@ def test_no_public_name_of_a_release_is_lost(release):
         assert required_now[name] <= required, f"{name} requires more than it did"
 
 
-def test_the_first_release_is_listed():
-    assert "names_0.1.0" in {path.stem for path in RELEASES}
+def test_every_release_is_listed():
+    assert {"names_0.1.0", "names_0.2.0"} <= {path.stem for path in RELEASES}

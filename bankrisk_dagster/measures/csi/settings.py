@@ -12,9 +12,10 @@ class CsiSettings(Section):
     reference_date: date | None = None
     """The quarter whose conditions the others are set against; the latest when unset."""
     bad_loans: Literal["nonperforming", "nonaccrual"] = "nonperforming"
-    """Numerator of a bank's creditworthiness. The system's is always nonperforming loans."""
+    """Numerator of a bank's creditworthiness in table `csi`. Elsewhere it is always nonperforming loans."""
     guaranteed_loans: Literal["exclude", "include"] = "exclude"
-    """Whether a bank's bad loans include the part that the US government guarantees. The system's always do."""
+    """Whether a bank's bad loans include the part that the US government guarantees, in CSI and in failure
+    risk. The system's always do."""
     red_below: float = Field(default=1.2, gt=0)
     """CSI below this is red."""
     orange_below: float = Field(default=2.0, gt=0)

@@ -7,6 +7,7 @@ from bankrisk_dagster.measures.filings.cells import Filing
 from bankrisk_dagster.present.figures import Figure, Row, stored
 
 _FDIC_FIELDS = {
+    "tier1_ratio": "RBCT1J",
     "equity_ratio": "EQ",
     "bad_asset_ratio": "(NCLNLS + ORE)",
     "income_ratio": "NETINC of four quarters",
@@ -15,26 +16,50 @@ _FDIC_FIELDS = {
     "brokered_ratio": "BRO",
     "construction_ratio": "LNRECONS",
 }
+_GUARANTEED_PART = {"bad_asset_ratio": "guaranteed_bad_loans", "late_ratio": "guaranteed_late_loans"}
+_GUARANTEE_SOURCES = {"fdic": "the FDIC's totals", "call": "its Call Report", "y9c": "its holder's FR Y-9C"}
 
 
 def failure_risk(results: Results, row: Row) -> list[Figure]:
     table, key = "failure_risk", (row["fdic_cert"], row["report_date"])
     (filed,) = results.rows("FROM fdic_financials WHERE fdic_cert = ? AND report_date = ?", *key)
     (ratios,) = results.rows("FROM failure_ratios WHERE fdic_cert = ? AND report_date = ?", *key)
-    sql = "FROM failure_models WHERE model_year = ? AND lacks IS NOT DISTINCT FROM ? LIMIT 1"
+    deducted = _guaranteed_parts(results, row)
+    sql = """
+        FROM failure_models
+        WHERE model_year = ? AND lacks IS NOT DISTINCT FROM ? AND capital IS NOT DISTINCT FROM ? LIMIT 1"""
     terms = []
-    for model in results.rows(sql, row["model_year"], row["lacks"]):
+    for model in results.rows(sql, row["model_year"], row["lacks"], row["capital"]):
         fitted = f"model of {model['model_year']}, fitted on {model['failures']} failures"
         terms.append(Figure("intercept", model["intercept"], note=fitted, weight=1))
-        terms += [
-            Figure(name, ratios[name], note=f"{field} / ASSET, within its bounds", weight=model[f"{name}_slope"])
-            for name, field in _FDIC_FIELDS.items()
-            if model[f"{name}_slope"]
-        ]
+        for name, field in _FDIC_FIELDS.items():
+            if slope := model[f"{name}_slope"]:
+                parts = [deducted[name]] if name in deducted else []
+                note = f"{field} / ASSET{', without the guaranteed part' if parts else ''}, within its bounds"
+                terms.append(Figure(name, ratios[name], note=note, parts=parts, weight=slope))
     origin = f"{row['name']}, certificate {row['fdic_cert']}, {filed['source_file']}"
-    others = [stored(table, row, name) for name in ("drivers", "csi", "texas_ratio")]
+    others = [
+        stored(table, row, "drivers"),
+        stored(table, row, "csi", note=f"{row['zone'] or 'no'} zone, before the market conditions of table csi"),
+        stored(table, row, "texas_ratio"),
+    ]
     odds = [Figure("log_odds", math.log(chance / (1 - chance)), parts=terms)] if (chance := row["probability"]) else []
     return [stored(table, row, "probability", *odds, note=origin), *others]
+
+
+def _guaranteed_parts(results: Results, row: Row) -> dict[str, Figure]:
+    """What was left out of each ratio."""
+    if results.settings["failure"]["model"] == "book_equity":
+        return {}
+    sql = "FROM fdic_guarantees WHERE fdic_cert = ? AND report_date = ?"
+    parts = {}
+    for found in results.rows(sql, row["fdic_cert"], row["report_date"]):
+        origin = f"from {_GUARANTEE_SOURCES[found['source']]} for {found['filed_for']}"
+        note = origin if found["filed_for"] == row["report_date"] else f"estimated {origin}"
+        for ratio, column in _GUARANTEED_PART.items():
+            if found[column]:
+                parts[ratio] = stored("fdic_guarantees", found, column, note=note)
+    return parts
 
 
 def run_risk(results: Results, row: Row) -> list[Figure]:

@@ -27,10 +27,14 @@ def track_record(
         # For a yes or no, this is the Mann-Whitney test of the area under the ROC curve.
         surprise = correlation * np.sqrt(len(banks) - 1)
         verdict = "no better than chance" if abs(surprise) < _SIGNIFICANT else "helped" if surprise > 0 else "misled"
-        score = area_under_roc(banks["risk"], banks["value"] == 1) if outcome.startswith("failure") else correlation
-        rows.append((episode, outcome, measure, kind, known_on[episode], len(banks), score, verdict))
+        score: float | None = correlation
+        failures = None
+        if outcome.startswith("failure"):
+            failed = banks["value"] == 1
+            score, failures = area_under_roc(banks["risk"], failed), failed.sum()
+        rows.append((episode, outcome, measure, kind, known_on[episode], len(banks), score, verdict, failures))
     return pd.DataFrame(
-        rows, columns=["episode", "outcome", "measure", "kind", "known_on", "banks", "score", "verdict"]
+        rows, columns=["episode", "outcome", "measure", "kind", "known_on", "banks", "score", "verdict", "failures"]
     )
 
 

@@ -7,6 +7,6 @@ SELECT
         CASE WHEN model.failures < 100 THEN 'the model has seen few failures, so it ranks banks better than it gives their odds' END
     ) AS caution
 FROM failure_risk AS risk
-JOIN (SELECT model_year, lacks, min(failures) AS failures FROM failure_models GROUP BY model_year, lacks) AS model
-    ON model.model_year = risk.model_year AND model.lacks IS NOT DISTINCT FROM risk.lacks
+JOIN (SELECT model_year, capital, lacks, min(failures) AS failures FROM failure_models GROUP BY model_year, capital, lacks) AS model
+    ON model.model_year = risk.model_year AND model.capital = risk.capital AND model.lacks IS NOT DISTINCT FROM risk.lacks
 WHERE risk.status = 'ok' AND (risk.lacks IS NOT NULL OR model.failures < 100)

@@ -4,8 +4,8 @@ import { COLORS, drawChart } from "report/charts.js";
 import { element, showFigure } from "report/dom.js";
 import { showGrouped, tableOf } from "report/estimates.js";
 import { capitalized, fixed, percent, spaced } from "report/format.js";
-import { frames } from "report/store.js";
-import { numberColumn, textColumn } from "report/table.js";
+import { frames, indexBy } from "report/store.js";
+import { numberColumn, sortableTable, textColumn } from "report/table.js";
 
 const NAMES = { logit: "Failure risk", csi: "CSI", texas_ratio: "Texas ratio" };
 const score = (value) => fixed(value, 2);
@@ -24,19 +24,48 @@ function drawCalibration(node, rows) {
   drawChart(node, traces, { xaxis: { type: "linear", tickformat: "d" } });
 }
 
-export function start() {
+function showBands(rows) {
+  const ofYear = indexBy(rows, (row) => row.year);
+  const starts = [...new Set(rows.map((row) => row.from_probability))].sort((a, b) => a - b);
+  const total = (bands, name) => bands.reduce((sum, band) => sum + band[name], 0);
+  const column = (label, includes) => {
+    const bands = ({ year }) => ofYear(year).filter(includes);
+    return {
+      label,
+      unit: "failed / expected",
+      value: (row) => (bands(row).length ? total(bands(row), "failures") : null),
+      format: (failures, row) => `${fixed(failures)} / ${fixed(total(bands(row), "expected_failures"), 1)}`,
+    };
+  };
+  const bandLabel = (start) => (start ? `From ${fixed(100 * start, start < 0.01 ? 1 : 0)}%` : "Under 0.1%");
+  const years = [...new Set(rows.map((row) => row.year))].map((year) => ({ year }));
+  showTable("failure-bands", years, [
+    textColumn("Filings of December", "year", { format: String }),
+    column("All banks", () => true),
+    ...starts.map((start) => column(bandLabel(start), (band) => band.from_probability === start)),
+  ]);
+}
+
+function scoreTable(node) {
+  const table = sortableTable(node);
   const verdict = (text) => element(text === "helped" ? "strong" : "span", {}, capitalized(text));
+  const columns = [
+    textColumn("Measure", "measure", { class: "name" }),
+    numberColumn("Score", "score", score),
+    textColumn("Verdict", "verdict", { format: verdict }),
+    count("Banks", "banks"),
+  ];
+  const hasFailures = (rows) => rows.some((row) => row.failures != null);
+  return (rows) => table(hasFailures(rows) ? [...columns, count("Failures", "failures")] : columns, rows);
+}
+
+export function start() {
   showGrouped("track-record", frames.track_record, {
     label: "Episode and outcome",
     groupOf: (row) => `${row.episode}: ${row.outcome}`,
     first: (row) => row.episode === "2023" && row.outcome === "stock loss",
     asOf: (row) => `as known on ${row.known_on}`,
-    start: tableOf([
-      textColumn("Measure", "measure", { class: "name" }),
-      numberColumn("Score", "score", score),
-      textColumn("Verdict", "verdict", { format: verdict }),
-      count("Banks", "banks"),
-    ]),
+    start: scoreTable,
   });
   showTable("market-record", frames.market_measure_record, [
     textColumn("Measure", "measure", { class: "name" }),
@@ -44,6 +73,7 @@ export function start() {
   ]);
   const years = frames.failure_backtest.filter((row) => row.measure === "logit" && row.period !== "all");
   showFigure("failure-calibration", years, null, (node) => drawCalibration(node, years));
+  showBands(frames.failure_calibration_by_year);
   showTable("csi-record", frames.csi_record, [
     textColumn("Zone", "zone", { format: capitalized }),
     numberColumn("Within years", "years", fixed),

@@ -1,0 +1,1 @@
+FROM failure_calibration_by_year ORDER BY year DESC, from_probability
