@@ -40,6 +40,12 @@ CREATE TEMP MACRO in_percent(fraction) AS
 CREATE TEMP MACRO caution_about(figure, caution) AS
     figure || ': ' || replace(caution, '; ', '; ' || figure || ': ');
 
+-- CSI's cautions, for a figure in which market conditions play no part.
+CREATE TEMP MACRO without_conditions(caution) AS
+    CASE WHEN caution IS NOT NULL THEN nullif(array_to_string(
+        list_filter(split(caution, '; '), lambda part: NOT starts_with(part, 'conditions of')), '; '
+    ), '') END;
+
 -- NIC's codes for a merger, a merger that keeps the charter, and a failure. After a split or a sale the seller lives on.
 CREATE TEMP MACRO is_takeover(transformation_code) AS
     transformation_code IN (1, 9, 50);

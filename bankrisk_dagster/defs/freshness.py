@@ -1,16 +1,20 @@
 """Checks that the newest prices and filings are recent. They depend on today's date, so they run every time."""
 
 from datetime import date
+from itertools import groupby
 
 import dagster as dg
 
 from bankrisk_dagster.defs.recording import report_rebuilds
 from bankrisk_dagster.defs.resource import BankriskResource
 from bankrisk_dagster.engine.runner import Pipeline
+from bankrisk_dagster.measures.coverage.rule import Count, last_well_covered
 
-_LATEST = {
-    "prices": "SELECT if(starts_with(ticker, '^'), 'index prices', 'firm prices'), max(date) FROM prices GROUP BY ALL",
-    "filers": "SELECT form || ' filings', max(report_date) FROM filers GROUP BY ALL",
+_COUNTS = {
+    "prices": """
+        SELECT if(starts_with(ticker, '^'), 'index prices', 'firm prices'), date, count(*) FROM prices
+        GROUP BY 1, 2 QUALIFY date > max(date) OVER (PARTITION BY starts_with(any_value(ticker), '^')) - 730""",
+    "filers": "SELECT form || ' filings', report_date, count(*) FROM filers GROUP BY ALL",
 }
 
 
@@ -25,7 +29,7 @@ def prices_are_fresh(context: dg.AssetCheckExecutionContext, bankrisk: BankriskR
 
 @dg.asset_check(asset="filers")
 def filings_are_fresh(context: dg.AssetCheckExecutionContext, bankrisk: BankriskResource) -> dg.AssetCheckResult:
-    """Each form's latest report date is at most `operations.stale_filings_days` old."""
+    """Each form's latest well-covered quarter is at most `operations.stale_filings_days` old."""
     pipeline = bankrisk.pipeline
     result = freshness(pipeline, "filers", pipeline.settings.operations.stale_filings_days)
     report_rebuilds(pipeline, context.instance)
@@ -35,7 +39,12 @@ def filings_are_fresh(context: dg.AssetCheckExecutionContext, bankrisk: Bankrisk
 def freshness(pipeline: Pipeline, table: str, limit: int) -> dg.AssetCheckResult:
     def latest_days() -> list[tuple[str, date]]:
         pipeline.current(table)
-        return sorted(pipeline.warehouse.connection.execute(_LATEST[table]).fetchall())
+        counted = sorted(pipeline.warehouse.connection.execute(_COUNTS[table]).fetchall())
+        min_share = pipeline.settings.coverage.min_share
+        return [
+            (kind, last_well_covered([Count(day, banks, 0) for _, day, banks in rows], min_share))
+            for kind, rows in groupby(counted, key=lambda row: row[0])
+        ]
 
     if pipeline.locations.fictional:
         return dg.AssetCheckResult(passed=True, description="Fictional data does not age.")

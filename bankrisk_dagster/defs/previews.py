@@ -1,6 +1,8 @@
 """What Dagster shows of a table after each run."""
 
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -8,15 +10,23 @@ import dagster as dg
 
 from bankrisk_dagster.defs.charts import Chart, chart_uri, charts
 from bankrisk_dagster.engine.catalog import Table, tables
+from bankrisk_dagster.engine.database_files import quoted
 from bankrisk_dagster.engine.quarters import row_count
 from bankrisk_dagster.engine.runner import Pipeline
 from bankrisk_dagster.engine.sql import SqlText
-from bankrisk_dagster.engine.warehouse import ordering
+from bankrisk_dagster.engine.warehouse import ordering, stored
+from bankrisk_dagster.measures.coverage.counting import MEASURES, coverage_of
+from bankrisk_dagster.present.dates import measure_of
 
 _PREVIEW_ROWS = 10
 _WIDEST_COLUMN = 32
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 _DATES = ("date", "report_date")
+_SOURCES_BY_KEY = [
+    ({"rssd_id", "report_date"}, "balance_sheets"),
+    ({"fdic_cert", "report_date"}, "fdic_financials"),
+    ({"ticker", "date"}, "firm_dates"),
+]
 _SIZES = ("srisk_c", "srisk", "total_assets", "market_cap", "asset_value", "amount", "principal", "shares")
 
 
@@ -38,9 +48,49 @@ def _metadata(pipeline: Pipeline, table: Table) -> dict[str, Any]:
         return {**metadata, "empty": f"It needs {table.needs}." if table.needs else "Nothing to list."}
     if not pipeline.previews:
         return {**metadata, "preview": "Materialize this asset from the UI to see its rows and its chart."}
-    if chart := charts().get(table.name):
-        metadata["chart"] = _chart(pipeline, table, chart)
-    return {**metadata, "preview": _preview(pipeline, table)}
+    with _without_thin_dates(pipeline, table):
+        if chart := charts().get(table.name):
+            metadata["chart"] = _chart(pipeline, table, chart)
+        return {**metadata, "preview": _preview(pipeline, table)}
+
+
+@contextmanager
+def _without_thin_dates(pipeline: Pipeline, table: Table) -> Iterator[None]:
+    """Hide the table behind a view of its well-covered dates. Table `coverage` comes later, so its rule is run here."""
+    connection, measure = pipeline.warehouse.connection, _measure_of(pipeline, table)
+    thin = []
+    if measure:
+        dates = coverage_of(connection, measure, pipeline.settings.coverage.min_share)
+        dates = dates[dates.groupby("basis")["is_complete"].transform("any") & ~dates["is_complete"].astype(bool)]
+        day = next(name for name in _DATES if name in table.key)
+        for basis, days in dates.groupby("basis")["date"]:
+            if "basis" in table.key:
+                thin.append(f"basis = '{basis}' AND {day} IN {_listed(days)}")
+            elif basis not in ("y9c", "call_group"):
+                thin.append(f"{day} IN {_listed(days)}")
+    kept = f"FROM {stored(table)} WHERE NOT ({' OR '.join(thin)})"
+    if not thin or not connection.execute(f"{kept} LIMIT 1").fetchall():
+        yield
+        return
+    connection.execute(f"CREATE TEMP VIEW {table.name} AS {kept}")
+    try:
+        yield
+    finally:
+        connection.execute(f"DROP VIEW temp.{table.name}")
+
+
+def _listed(days: Iterable[object]) -> str:
+    return f"({', '.join(quoted(str(day)) for day in days)})"
+
+
+def _measure_of(pipeline: Pipeline, table: Table) -> str | None:
+    """The measure whose dates the table has: its own, or else that of the input from which its key comes."""
+    if (own := measure_of(table.name)) in MEASURES:
+        return own
+    for key, source in _SOURCES_BY_KEY:
+        if key <= set(table.key) and _is_built_from(pipeline, table.name, source):
+            return source
+    return None
 
 
 def _chart(pipeline: Pipeline, table: Table, chart: Chart) -> dg.MarkdownMetadataValue | str:

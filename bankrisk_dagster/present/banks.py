@@ -125,9 +125,9 @@ def is_by_ticker(table: str) -> bool:
 
 
 def latest_row(
-    results: Results, table: str, bank: Bank, day: date | None = None, **equal: str | None
+    results: Results, table: str, bank: Bank, day: date | None = None, condition: str = "true", **equal: str | None
 ) -> dict[str, Any] | None:
-    """The bank's last row up to `day`. Its own filing is preferred to the sum of its banks."""
+    """The bank's last row up to `day` that meets the SQL `condition`. Its own filing is preferred to its banks' sum."""
     by_ticker = is_by_ticker(table)
     when, order = ("date", "") if by_ticker else ("report_date", ", basis = 'call_group'")
     conditions: dict[str, object] = {"ticker": bank.ticker} if by_ticker else {"rssd_id": bank.rssd_id}
@@ -137,5 +137,5 @@ def latest_row(
         conditions, order, equal = {"fdic_cert": next(filter(None, certificates), None)}, "", {}
     conditions |= {name: value for name, value in equal.items() if value is not None}
     where = " AND ".join(f"{name} = ?" for name in conditions)
-    sql = f"FROM {table} WHERE {where} AND {when} <= ? ORDER BY {when} DESC{order} LIMIT 1"
+    sql = f"FROM {table} WHERE {where} AND {condition} AND {when} <= ? ORDER BY {when} DESC{order} LIMIT 1"
     return next(iter(results.rows(sql, *conditions.values(), day or date.max)), None)

@@ -29,8 +29,10 @@ def stored(table: str, row: Row, column: str, *parts: Figure, note: str = "") ->
     return Figure(column, row[column], "" if unit in ("fraction", "ratio") else unit, note, parts)
 
 
-def cautions_in(row: Row) -> list[str]:
-    return row["caution"].split("; ") if row.get("caution") else []
+def cautions_in(row: Row, unmoved_by: Sequence[str] = ()) -> list[str]:
+    """The row's cautions, without those that hold one of the phrases in `unmoved_by`."""
+    parts = row["caution"].split("; ") if row.get("caution") else []
+    return [part for part in parts if not any(phrase in part for phrase in unmoved_by)]
 
 
 def lines(figure: Figure, depth: int = 1) -> Iterator[str]:

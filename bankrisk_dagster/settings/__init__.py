@@ -10,6 +10,7 @@ from pydantic import ValidationError, create_model
 from bankrisk_dagster.discovery import measure_modules
 from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.settings.base import Section
+from bankrisk_dagster.settings.coverage import CoverageSettings
 from bankrisk_dagster.settings.fetch import FetchSettings
 from bankrisk_dagster.settings.inputs import InputSettings
 from bankrisk_dagster.settings.operations import ComputeSettings, OperationSettings
@@ -19,6 +20,7 @@ __all__ = ["Settings", "load_settings", "overridden", "parse_settings"]
 
 class _PlatformSettings(Section):
     inputs: InputSettings = InputSettings()
+    coverage: CoverageSettings = CoverageSettings()
     fetch: FetchSettings = FetchSettings()
     compute: ComputeSettings = ComputeSettings()
     operations: OperationSettings = OperationSettings()

@@ -19,7 +19,9 @@ WITH sheets AS (
         ON sheet.basis = 'call_bank' AND holders.rssd_id = sheet.rssd_id AND holders.report_date = sheet.report_date
 ),
 cutoff AS (
-    SELECT coalesce($csi__reference_date::DATE, max(report_date)) AS day FROM balance_sheets
+    SELECT coalesce($csi__reference_date::DATE, max(date)) AS day
+    FROM filing_coverage
+    WHERE measure = 'balance_sheets' AND is_complete
 ),
 -- A firm's reference is its own last quarter up to the cutoff, so a delisted firm keeps its history.
 firm_references AS (

@@ -1,10 +1,12 @@
 WITH banks AS (
     SELECT 'fdic' AS source, fdic_cert AS id, report_date, total_assets, equity, gross_loans, nonperforming_loans
     FROM fdic_financials
+    WHERE report_date NOT IN (SELECT date FROM filing_coverage WHERE basis = 'fdic' AND NOT is_complete)
     UNION ALL
     SELECT 'call', rssd_id, report_date, total_assets, equity, gross_loans, nonperforming_loans
     FROM balance_sheets
     WHERE basis = 'call_bank' AND status = 'ok'
+        AND report_date NOT IN (SELECT date FROM filing_coverage WHERE measure = 'balance_sheets' AND basis = 'call_bank' AND NOT is_complete)
 ),
 ratios AS (
     SELECT

@@ -27,9 +27,7 @@ SELECT
     csi_value(csi.leverage, csi.creditworthiness, 1) AS current_csi,
     csi_value(csi.leverage, csi.creditworthiness * $csi__creditworthiness_factor, 1 / $csi__conditions_factor) AS distressed_csi,
     CASE WHEN csi.status = 'no bad loans' THEN csi.zone END AS zone_without_csi,
-    CASE WHEN csi.caution IS NOT NULL THEN nullif(array_to_string(
-        list_filter(split(csi.caution, '; '), lambda part: NOT starts_with(part, 'conditions of')), '; '
-    ), '') END AS csi_doubt,
+    without_conditions(csi.caution) AS csi_doubt,
     coalesce(market.ticker, listings.ticker) AS ticker, market.date AS market_date,
     market.asset_volatility, market.distance_to_default, market.lrmes, market.srisk, market.srisk_c, market.cash_to_equity,
     market.doubt AS market_doubt

@@ -4,10 +4,13 @@ WITH contingent AS (
         max(srisk_c) FILTER (WHERE scenario = 'low') AS low,
         max(srisk_c) FILTER (WHERE scenario = 'high') AS high
     FROM srisk_c
+    WHERE date NOT IN (SELECT date FROM srisk_coverage WHERE measure = 'srisk_c' AND NOT is_complete)
     GROUP BY ticker, date
 ),
 covered AS (
-    SELECT ticker, date, market_cap, debt, srisk, greatest(srisk, 0) AS shortfall FROM srisk WHERE status = 'ok'
+    SELECT ticker, date, market_cap, debt, srisk, greatest(srisk, 0) AS shortfall
+    FROM srisk
+    WHERE status = 'ok' AND date NOT IN (SELECT date FROM srisk_coverage WHERE measure = 'srisk' AND NOT is_complete)
 ),
 totals AS (
     SELECT

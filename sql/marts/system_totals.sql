@@ -10,5 +10,7 @@ SELECT
     covered_sum(unused_ci_commitments, total_assets, rssd_id) AS unused_ci_commitments,
     covered_sum(unrealized_securities_gain, total_assets, rssd_id) AS unrealized_securities_gain
 FROM balance_sheets
+ANTI JOIN (SELECT basis, date AS report_date FROM filing_coverage WHERE measure = 'balance_sheets' AND NOT is_complete) AS thin
+    USING (basis, report_date)
 WHERE is_top_tier
 GROUP BY basis, report_date

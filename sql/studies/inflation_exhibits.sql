@@ -32,4 +32,5 @@ SELECT
     median(maturity_gap) AS median_maturity_gap
 FROM inflation_sample
 CROSS JOIN (VALUES ('all'), ('size'), ('derivatives')) AS splits(split)
+WHERE report_date NOT IN (SELECT date FROM filing_coverage WHERE measure = 'balance_sheets' AND basis = 'call_bank' AND NOT is_complete)
 GROUP BY report_date, splits.split, segment

@@ -3,6 +3,7 @@ WITH sheets AS (
     SELECT rssd_id, report_date, total_assets, equity, unrealized_securities_gain
     FROM balance_sheets
     WHERE basis = 'call_bank' AND status = 'ok' AND report_date IN (DATE '2022-03-31', DATE '2022-12-31', DATE '2023-03-31')
+        AND report_date NOT IN (SELECT date FROM filing_coverage WHERE measure = 'balance_sheets' AND basis = 'call_bank' AND NOT is_complete)
 ),
 ours AS (
     SELECT

@@ -12,6 +12,7 @@ WITH pairs AS (
         ]) AS reported
     FROM securities_backtest
     WHERE status = 'ok' AND total_assets > $inflation__sample_min_assets
+        AND report_date NOT IN (SELECT date FROM filing_coverage WHERE measure = 'balance_sheets' AND basis = 'call_bank' AND NOT is_complete)
 ),
 ranked AS (
     SELECT

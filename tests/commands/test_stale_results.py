@@ -17,8 +17,8 @@ LAST_QUARTER = (pd.Period(TODAY - timedelta(days=60), "Q") - 1).end_time.date()
     ("last_price", "last_filing", "notices"),
     [
         (TODAY, LAST_QUARTER, []),
-        (TODAY - timedelta(days=20), LAST_QUARTER, ["Prices end on"]),
-        (TODAY, date(2021, 3, 31), ["Filings end on 2021-03-31", "they last covered most on 2021-10-29"]),
+        (TODAY - timedelta(days=20), LAST_QUARTER, ["prices end on"]),
+        (TODAY, date(2021, 3, 31), ["Y-9C filings end on 2021-03-31"]),
     ],
     ids=["current", "old prices", "old filings"],
 )
@@ -40,10 +40,8 @@ def test_stale_results_say_so_first_with_the_cure(planted, capsys, last_price, l
     assert main(["show", "AAA", "--out", str(built.out)]) == 0
     shown, page = capsys.readouterr().out, locations.report.read_text("utf-8")
     for text in (shown, summary(locations).strip()):
-        first_lines = text.splitlines()[: len(notices)]
-        assert text.count("STALE: ") == len(notices)
-        assert all(
-            notice in line and "bankrisk fetch" in line for notice, line in zip(notices, first_lines, strict=True)
-        )
-    assert page.count('class="stale"') == len(notices) and all(notice in page for notice in notices)
+        heading, *sources = text.split("\n\n")[0].splitlines()
+        assert text.count("STALE: ") == bool(notices) == ("bankrisk fetch" in heading)
+        assert not notices or all(notice in line for notice, line in zip(notices, sources, strict=True))
+    assert page.count('class="stale"') == bool(notices) and all(notice in page for notice in notices)
     assert ("it has no current balance sheet: its last" in shown) == (last_filing != LAST_QUARTER)

@@ -8,6 +8,8 @@ from scipy.stats import mannwhitneyu
 from bankrisk_dagster.locations import DEMO_DIR
 from bankrisk_dagster.models.failure import area_under_roc, average_precision, fit_logit, fit_signed_logit
 
+HIGH_ODDS = "FROM failure_risk WHERE year(report_date) BETWEEN 2022 AND 2024 AND probability >= 0.1"
+
 
 @pytest.fixture
 def fdic_only(project, tmp_path_factory):
@@ -100,24 +102,23 @@ def test_without_tier1_capital_book_equity_stands_in_and_the_row_says_so(fdic_on
 
 
 def test_securities_losses_since_2022_raise_no_false_alarm(recent):
-    high = recent.query("FROM failure_risk WHERE year(report_date) BETWEEN 2022 AND 2024 AND probability >= 0.1")
+    high = recent.query(HIGH_ODDS)
     assert 0 < len(high) <= 30 and set(high.capital) == {"tier1"}
     assert 8758 in set(high.fdic_cert)  # Citizens Bank of Sac City, which failed in November 2023
 
 
 def test_the_model_on_book_equity_remains_as_a_setting(project, recent, tmp_path):
     (tmp_path / "fdic").symlink_to(recent.data / "fdic")
-    rows = project(
-        tmp_path, failure={"model": "book_equity"}
-    ).query("""
-        SELECT count(*) AS banks FROM failure_risk WHERE year(report_date) BETWEEN 2022 AND 2024 AND probability >= 0.1""")
-    assert rows.banks.item() == 130  # what release 0.2 gave
+    risk = project(tmp_path, failure={"model": "book_equity"})
+    assert len(risk.query(HIGH_ODDS)) == 130  # what release 0.2 gave
 
 
 def test_guaranteed_loans_count_alike_in_csi_and_in_failure_risk(recent):
     both = recent.query("""
-        SELECT risk.name, report_date::VARCHAR AS quarter, risk.zone, csi.zone AS csi_zone, risk.csi, leverage / nullif(creditworthiness, 0) AS plain
-        FROM failure_risk AS risk JOIN csi USING (rssd_id, report_date) WHERE basis = 'call_bank' AND plain IS NOT NULL""")
+        SELECT risk.name, report_date::VARCHAR AS quarter, risk.zone, csi.zone AS csi_zone, risk.csi,
+            leverage / nullif(creditworthiness, 0) AS plain
+        FROM failure_risk AS risk JOIN csi USING (rssd_id, report_date)
+        WHERE basis = 'call_bank' AND plain IS NOT NULL""")
     midfirst = both.query("name == 'MIDFIRST BANK' and quarter == '2023-12-31'").iloc[0]
     assert midfirst.zone == midfirst.csi_zone == "green" and midfirst.csi == pytest.approx(midfirst.plain)
     assert np.isclose(both.csi, both.plain).all()

@@ -10,7 +10,7 @@ class CsiSettings(Section):
     """The comprehensive stability indicator."""
 
     reference_date: date | None = None
-    """The quarter whose conditions the others are set against; the latest when unset."""
+    """The quarter whose conditions the others are set against; the latest well-covered one when unset."""
     bad_loans: Literal["nonperforming", "nonaccrual"] = "nonperforming"
     """Numerator of a bank's creditworthiness in table `csi`. Elsewhere it is always nonperforming loans."""
     guaranteed_loans: Literal["exclude", "include"] = "exclude"

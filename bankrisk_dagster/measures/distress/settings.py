@@ -11,8 +11,8 @@ class FailureSettings(Section):
     min_failures: int = Field(default=15, ge=3)
     """Fewest failed banks that a model is fitted on."""
     model: Literal["tier1", "book_equity"] = "tier1"
-    """`book_equity` takes the FDIC's totals as they are, like release 0.2: equity bears securities losses, and guaranteed
-    loans count as bad."""
+    """`book_equity` takes the FDIC's totals as they are: equity bears securities losses, and guaranteed loans count
+    as bad."""
 
 
 class RunRiskSettings(Section):

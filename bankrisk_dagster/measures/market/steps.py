@@ -60,7 +60,11 @@ def _risk_free_rates(dates: pd.Series, rates: duckdb.DuckDBPyRelation, settings:
 
 def _log_statuses(run: Run, rows: pd.DataFrame) -> None:
     """Log why estimates are missing. It is a warning only if the latest one is, since every history starts short."""
-    last_dates = rows.groupby("ticker")["date"].max()
+    # What most of many firms lack on a date is the source's fault, and is said once.
+    alike = rows.groupby(["date", "status"])["date"].transform("size")
+    is_of_source = (alike >= 20) & (2 * alike > rows.groupby("date")["date"].transform("size"))
+    last_dates = rows.groupby("ticker")["date"].max().to_dict() | {"most firms": rows["date"].max()}
+    rows = rows.assign(ticker=rows["ticker"].mask(is_of_source, "most firms"))
     for (ticker, status), found in rows[rows["status"] != "ok"].groupby(["ticker", "status"]):
         severity: Severity = "warning" if found["date"].max() == last_dates[ticker] else "info"
         _log(run, severity, found, status)

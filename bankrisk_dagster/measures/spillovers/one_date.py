@@ -18,6 +18,7 @@ Rows = dict[str, list[dict[str, Any]]]
 Window = dict[str, np.ndarray]
 
 _MES_DAYS = 252
+_FRESH_DAYS = 6
 _FEWEST_WITH_CAPS = 5
 _FULL_HISTORY = 0.98
 
@@ -53,7 +54,8 @@ def _covar_rows(window: Window, firms: list[Any], settings: SpilloverSettings) -
             row |= vars(estimate_covar(own, system, settings.quantile, settings.min_observations))
         except NotEstimable as reason:
             row["status"] = str(reason) if row["system_firms"] else "no other firm to make a system of"
-        if firm.market_index in window:
+        # An index that has ended would leave only the older part of the year.
+        if firm.market_index in window and np.isfinite(window[firm.market_index][-_FRESH_DAYS:]).any():
             with suppress(NotEstimable):
                 market = window[firm.market_index][-_MES_DAYS:]
                 row["historical_mes"] = historical_mes(own[-_MES_DAYS:], market, settings.quantile)

@@ -2,31 +2,63 @@
 
 from datetime import date
 
+from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.results import Results
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.present.banks import printable
 from bankrisk_dagster.present.figures import Row
 from bankrisk_dagster.present.notices import notices
 
-_RISKS = ("credit", "run", "market")
+_RISKS = ["credit", "run", "market"]
 
 
 def watch_text(results: Results, day: date | None, min_assets: float, max_assets: float, report_address: str) -> str:
+    # Results of an earlier release have a list, but do not say what it covers.
     sql = """
         SELECT max(report_date) AS day
-        FROM (SELECT report_date FROM failure_risk UNION ALL SELECT report_date FROM run_risk)
+        FROM (SELECT report_date FROM watch_coverage UNION ALL SELECT report_date FROM watch_list)
         WHERE report_date <= ?"""
     quarter = results.rows(sql, day or date.max)[0]["day"]
     if quarter is None:
         early = f" as early as {day}" if day else ""
-        raise BankriskError(f"there is no watch list{early}: it needs files in fdic/ or call/, then `bankrisk run`")
-    sql = "FROM watch_list WHERE report_date = ? AND total_assets BETWEEN ? AND ? ORDER BY total_assets DESC, bank"
-    banks = results.rows(sql, quarter, min_assets, max_assets)
+        needs = f"it needs {catalog.tables()['watch_coverage'].needs}, then `bankrisk run`"
+        raise BankriskError("\n".join([f"there is no watch list{early}: {needs}", *results.notices]))
+
+    def of_the_size(table: str) -> list[dict]:
+        sql = f"FROM {table} WHERE report_date = ? AND total_assets BETWEEN ? AND ? ORDER BY total_assets DESC, bank"
+        return results.rows(sql, quarter, min_assets, max_assets)
+
+    banks, unlisted = of_the_size("watch_list"), of_the_size("watch_overflow")
+    risks = results.rows("FROM watch_coverage WHERE report_date = ? ORDER BY list_position(?, risk)", quarter, _RISKS)
     text = [
-        *(results.notices if day else notices(results)),
-        f"Watch list for {quarter}: {len(banks)} banks, largest first",
+        f"Watch list for {quarter}: {_counted(banks)}, largest first",
+        *(f"  {risk['risk'].capitalize() + ' risk':<12} {_assessment(risk)}" for risk in risks),
+        *(line for bank in banks for line in _entry(bank, report_address)),
     ]
-    return "\n".join([*text, *(printable(line) for bank in banks for line in _entry(bank, report_address))])
+    if unlisted:
+        text.insert(1 + len(risks), f"  {_overflow(unlisted, results.settings['watch']['per_risk'])}")
+    return "\n".join([*(results.notices if day else notices(results)), *map(printable, text)])
+
+
+def _counted(banks: list[dict]) -> str:
+    return f"{len(banks):,} bank{'' if len(banks) == 1 else 's'}"
+
+
+def _assessment(risk: Row) -> str:
+    if risk["date"] is None:
+        return f"NOT ASSESSED: {risk['cause']}"
+    noun = "listed firms" if risk["risk"] == "market" else "banks"
+    covered = f"{risk['date']}, for {risk['banks']:,} {noun} (usually {risk['usual_banks']:,})"
+    if risk["is_current"]:
+        return f"as of {covered}" + (", by CSI alone" if risk["measure"] == "csi" else "")
+    return f"NOT ASSESSED for this quarter: {risk['cause']}. Shown as of {covered}"
+
+
+def _overflow(unlisted: list[dict], per_risk: int) -> str:
+    return (
+        f"Not shown: {_counted(unlisted)} that also qualif{'ies' if len(unlisted) == 1 else 'y'}, beyond the worst "
+        f"{per_risk} of each risk and size class. See table watch_overflow, or raise watch.per_risk"
+    )
 
 
 def _entry(bank: Row, report_address: str) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 from bankrisk_dagster.discovery import displayed
 from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.present.banks import is_by_ticker
+from bankrisk_dagster.present.dates import measure_of
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class BankFigure:
     needs: str
     frame: str
     """`market` for a table with a row for each stock and date, `filings` for one with a row for each filing."""
+    dates_of: str
+    """The measure in `coverage` that tells its thin dates."""
     explained: bool
     inputs: list[Input]
     where: dict[str, str] = field(default_factory=dict)
@@ -44,6 +47,8 @@ class BankFigure:
     also: dict[str, str] = field(default_factory=dict)
     """Further columns to draw, with their labels."""
     also_hidden: bool = False
+    unmoved_by: list[str] = field(default_factory=list)
+    """Phrases of its table's cautions that cannot move this figure."""
     absent: str = "not estimated"
     """The reason to give for a missing figure in a row whose status is `ok`."""
 
@@ -72,6 +77,7 @@ def _figure(name: str, entry: dict[str, Any], meanings: dict[str, catalog.Column
         "formula": table.formula,
         "needs": table.needs or "other data",
         "frame": "market" if is_by_ticker(table.name) else "filings",
+        "dates_of": measure_of(table.name),
         "explained": table.name in displayed("explain"),
     }
     fields: dict[str, Any] = {**derived, **entry, "inputs": inputs}

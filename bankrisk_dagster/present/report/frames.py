@@ -14,6 +14,7 @@ from duckdb import DuckDBPyConnection
 
 from bankrisk_dagster.discovery import display_of, measure_files, measure_folders
 from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.present.dates import is_thin
 from bankrisk_dagster.present.report.bank_figures import BankFigure
 from bankrisk_dagster.present.report.wide_tables import create_wide_table, every_value
 
@@ -83,7 +84,7 @@ def _spread_query(figure: BankFigure, values: str) -> str:
     """The quartiles over all holders, and over all groups of banks."""
     return f"""
         SELECT '{figure.name}' AS measure, basis, date, count(*) AS filers, {_percentiles((25, 50, 75))}
-        FROM ({values}) WHERE is_top_tier AND basis <> 'call_bank'
+        FROM ({values}) WHERE is_top_tier AND basis <> 'call_bank' AND NOT {is_thin(figure.table, "basis", "date")}
         GROUP BY ALL"""
 
 

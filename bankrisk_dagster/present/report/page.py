@@ -1,12 +1,14 @@
 """Fills the template and writes `report.html`, one file that needs no network."""
 
 import hashlib
+import re
 from dataclasses import asdict
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import jinja2
+from markupsafe import Markup, escape
 
 from bankrisk_dagster.discovery import displayed, measure_files
 from bankrisk_dagster.engine import catalog
@@ -14,7 +16,7 @@ from bankrisk_dagster.engine.results import Results, open_results
 from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.files import renamed_into
 from bankrisk_dagster.locations import PACKAGE_DIR
-from bankrisk_dagster.present.notices import stale_notices
+from bankrisk_dagster.present.notices import STALE_HEADING, stale_sources
 from bankrisk_dagster.present.report.bank_figures import load_figures
 from bankrisk_dagster.present.report.frames import load_frames, packed
 from bankrisk_dagster.present.report.scripts import import_map
@@ -26,6 +28,7 @@ _SHARED_VIEWS: dict[str, dict[str, Any]] = {
     "bank": {"position": 40, "template": "bank.html"},
 }
 _FILTERS = {
+    "commands": lambda text: Markup(re.sub("`(.+?)`", r"<code>\1</code>", escape(text))),
     "plain": lambda number: f"{number:g}",
     "percent": lambda share: f"{share * 100:g}%",
     "points": lambda change: f"{change * 10_000:+g} basis points",
@@ -69,7 +72,8 @@ def _render(results: Results) -> str:
     modules = import_map(views)
     return templates.get_template("page.html").render(
         info=results.info,
-        stale=stale_notices(results),
+        stale=stale_sources(results),
+        stale_heading=STALE_HEADING,
         measures=figures,
         views=views,
         data=data,

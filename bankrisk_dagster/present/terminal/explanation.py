@@ -10,6 +10,7 @@ from bankrisk_dagster.engine.results import Results
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.present.banks import Bank, is_by_ticker, latest_row, printable
 from bankrisk_dagster.present.figures import Figure, Row, cautions_in, lines, stored
+from bankrisk_dagster.present.notices import source_cautions
 
 
 def explain(results: Results, bank: Bank, name: str, day: date | None, basis: str | None) -> str:
@@ -17,7 +18,9 @@ def explain(results: Results, bank: Bank, name: str, day: date | None, basis: st
     by_ticker, entries = is_by_ticker(name), displayed("explain")
     if by_ticker and basis:
         raise BankriskError(f"--basis applies to measures from filings, and {name} comes from prices")
-    row = latest_row(results, name, bank, day, basis=basis)
+    # As in `show`, the last known figure. With a date, a row that lacks its figure is explained too.
+    row = None if day else latest_row(results, name, bank, None, _has_figure(name), basis=basis)
+    row = row or latest_row(results, name, bank, day, basis=basis)
     if row is None:
         raise BankriskError(_why_none(results, bank, name, day, basis))
     involved = [name, *entries[name].get("built_on", [])]
@@ -25,10 +28,18 @@ def explain(results: Results, bank: Bank, name: str, day: date | None, basis: st
     when = row["date" if by_ticker else "report_date"]
     text = [*results.notices, str(bank), f"{name} on {when}, status: {row.get('status', 'ok')}"]
     text += [f"Caution: {printable(part)}" for part in cautions_in(row)]
+    text += [f"Caution, in general: {printable(part)}" for part in source_cautions(results, [row.get("date")])]
     text += ["", "Formula", *(textwrap.indent(catalog.tables()[table].formula, "  ") for table in involved)]
     text += ["", "Settings", *_settings(results, settings)]
     text += ["", "Result and inputs"]
     return "\n".join(text + [line for figure in _figures(results, name, row) for line in lines(figure)])
+
+
+def _has_figure(table: str) -> str:
+    """A SQL condition: the row has one of the figures that `show` or the report take from its table."""
+    names = {entry["column"] for entry in displayed("show").values() if entry["table"] == table}
+    names = names or {name for name, entry in displayed("figures").items() if entry["table"] == table}
+    return f"({' OR '.join(f'{name} IS NOT NULL' for name in sorted(names)) or 'true'})"
 
 
 def _figures(results: Results, name: str, row: Row) -> list[Figure]:

@@ -1,44 +1,128 @@
-"""One bank's latest measures on one screen."""
+"""One bank's last known figures on one screen."""
 
+import re
+from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from bankrisk_dagster.discovery import displayed
+from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.results import Results
 from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.present.banks import Bank, latest_row, printable
-from bankrisk_dagster.present.figures import cautions_in
-from bankrisk_dagster.present.notices import notices
+from bankrisk_dagster.present.banks import Bank, is_by_ticker, latest_row, printable
+from bankrisk_dagster.present.dates import is_thin
+from bankrisk_dagster.present.figures import Row, cautions_in
+from bankrisk_dagster.present.notices import notices, source_cautions
+
+_DATE_COLUMNS = ("date", "report_date", "debt_date", "shares_date")
+_DAY_OR_QUARTER = re.compile(r"\b\d{4}(?:-\d\d-\d\d|Q[1-4])\b")
+_SPAN = re.compile(r"from (\d{4}-\d\d-\d\d) to (\d{4}-\d\d-\d\d)")
+_QUARTER_ENDS = {"Q1": "-03-31", "Q2": "-06-30", "Q3": "-09-30", "Q4": "-12-31"}
+
+
+@dataclass(frozen=True)
+class _Line:
+    label: str
+    value: str
+    row: Row
+    remark: str
+    cautions: list[str]
 
 
 def profile(results: Results, bank: Bank, day: date | None) -> str:
-    text = []
-    numbers: dict[str, int] = {}  # each caution is printed once, as a numbered note
-    for label, line in displayed("show").items():
-        if row := latest_row(results, line["table"], bank, day, **line.get("where", {})):
-            column = line["column"]
-            value = "missing" if row[column] is None else line["format"].format(row[column])
-            remarks = [str(row.get("date") or row["report_date"]), row.get("basis", "")]
-            if "fdic_cert" in row:
-                remarks[1] = f"certificate {row['fdic_cert']}"
-            elif "date" in row:
-                remarks[1] = ""
-            remarks.append("" if row.get("status", "ok") == "ok" else row["status"])
-            if row[column] is not None and cautions_in(row):
-                notes = sorted(numbers.setdefault(part, len(numbers) + 1) for part in cautions_in(row))
-                remarks.append(f"caution {', '.join(map(str, notes))}")
-            text.append(f"  {label:<27} {value:>22}   {'  '.join(filter(None, remarks))}")
-    if not text:
+    entries = displayed("show")
+    lines = {label: line for label, entry in entries.items() if (line := _line(results, bank, day, label, entry))}
+    if not lines:
         raise BankriskError(f"{bank} has no figures" + (f" as early as {day}" if day else ""))
-    if numbers:
-        text += ["", "Cautions", *(f"  {number}. {printable(caution)}" for caution, number in numbers.items())]
+    rows = [line.row for line in lines.values()]
+    numbers: dict[str, int] = {}  # each caution is printed once, as a numbered note
+    figures = [_printed(line, numbers) for line in lines.values()]
+    cautions = [f"{number}. {caution}" for caution, number in numbers.items()]
+    cautions += [f"In general: {text}" for text in source_cautions(results, (row.get("date") for row in rows))]
+    absent = {label: entry["table"] for label, entry in entries.items() if label not in lines}
+    text = [
+        *figures,
+        *_section("Not assessed", _not_assessed(bank, absent)),
+        *_section("Cautions", cautions),
+        *_remarks(results, bank, day),
+        *_section("Data issues", _issues(results, bank, rows)),
+    ]
+    return "\n".join([*(results.notices if day else notices(results)), str(bank), "", *map(printable, text)])
+
+
+def _line(results: Results, bank: Bank, day: date | None, label: str, entry: dict[str, Any]) -> _Line | None:
+    table, column, where = entry["table"], entry["column"], entry.get("where", {})
+    keyed_by = "'market'" if is_by_ticker(table) else "basis" if "basis" in catalog.tables()[table].key else "'fdic'"
+    covered = f"NOT {is_thin(table, keyed_by, 'date' if is_by_ticker(table) else 'report_date')}"
+    has_figure = f"{column} IS NOT NULL" + (f" AND {covered}" if entry.get("compares_banks") else "")
+    known = latest_row(results, table, bank, day, has_figure, **where)
+    # That a thin date lacks the figure says nothing about this bank.
+    latest = latest_row(results, table, bank, day, covered, **where)
+    if known is None:
+        row = latest or latest_row(results, table, bank, day, **where)
+        return _Line(label, "not assessed", row, _status(row), []) if row else None
+    remark = _status(known)
+    if latest and _day_of(latest) > _day_of(known):
+        remark = f"none for {_day_of(latest)}" + (f": {_status(latest)}" if _status(latest) else "")
+    cautions = cautions_in(known, entry.get("unmoved_by", ()))
+    return _Line(label, entry["format"].format(known[column]), known, remark, cautions)
+
+
+def _day_of(row: Row) -> date:
+    day: date = row.get("date") or row["report_date"]
+    return day
+
+
+def _status(row: Row) -> str:
+    return "" if row.get("status", "ok") == "ok" else row["status"]
+
+
+def _printed(line: _Line, numbers: dict[str, int]) -> str:
+    row = line.row
+    source = f"certificate {row['fdic_cert']}" if "fdic_cert" in row else "" if "date" in row else row["basis"]
+    notes = sorted(numbers.setdefault(caution, len(numbers) + 1) for caution in line.cautions)
+    remarks = [str(_day_of(row)), source, line.remark, f"caution {', '.join(map(str, notes))}" if notes else ""]
+    return f"  {line.label:<27} {line.value:>22}   {'  '.join(filter(None, remarks))}"
+
+
+def _section(heading: str, lines: list[str]) -> list[str]:
+    return ["", heading, *(f"  {line}" for line in lines)] if lines else []
+
+
+def _not_assessed(bank: Bank, tables: dict[str, str]) -> list[str]:
+    """A line for each input that is lacking, with the figures that need it."""
+    needing: dict[str, list[str]] = {}
+    for label, table in tables.items():
+        if not is_by_ticker(table):
+            needing.setdefault(f"needs {catalog.tables()[table].needs} that cover this bank", []).append(label)
+        else:
+            needing["its prices are not loaded" if bank.ticker else "no stock is tied to it"] = ["Market measures"]
+    return [f"{', '.join(labels)}: {cause}" for cause, labels in needing.items()]
+
+
+def _remarks(results: Results, bank: Bank, day: date | None) -> list[str]:
+    text = []
     for remark in displayed("remarks").values():
         row = latest_row(results, remark["table"], bank, day)
         if row and row.get(remark.get("only_with"), True):
-            text += ["", printable(remark["text"].format_map({name: value or "none" for name, value in row.items()}))]
+            text += ["", remark["text"].format_map({name: value or "none" for name, value in row.items()})]
+            if untested := [words for column, words in remark.get("tests", {}).items() if row[column] is None]:
+                text.append(f"  Not tested: {', '.join(untested)}")
+    return text
+
+
+def _issues(results: Results, bank: Bank, rows: list[Row]) -> list[str]:
     issues = results.rows(
         "SELECT message FROM data_issues WHERE subject IN (?, ?) OR ends_with(subject, ?) ORDER BY 1",
         *(bank.ticker, str(bank.rssd_id), f"({bank.rssd_id})"),
     )
-    if issues:
-        text += ["", "Data issues", *(f"  {printable(issue['message'])}" for issue in issues)]
-    return "\n".join([*(results.notices if day else notices(results)), str(bank), "", *text])
+    days = {str(row[column]) for row in rows for column in _DATE_COLUMNS if row.get(column)}
+    return [issue["message"] for issue in issues if _bears_on(issue["message"], days)]
+
+
+def _bears_on(message: str, days: set[str]) -> bool:
+    """Whether a finding names no date at all, or one on which a figure rests."""
+    named = {text[:4] + _QUARTER_ENDS.get(text[4:], text[4:]) for text in _DAY_OR_QUARTER.findall(message)}
+    if span := _SPAN.search(message):
+        return any(span[1] <= day <= span[2] for day in days)
+    return not named or bool(named & days)

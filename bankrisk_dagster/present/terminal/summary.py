@@ -3,13 +3,13 @@
 from bankrisk_dagster.discovery import displayed
 from bankrisk_dagster.engine.results import Results, open_results
 from bankrisk_dagster.locations import Locations
-from bankrisk_dagster.present.notices import stale_notices
+from bankrisk_dagster.present.notices import stale_notice
 
 
 def summary(locations: Locations) -> str:
     with open_results(locations.database) as results:
         lines = {label: _text(results, sql) for label, sql in displayed("summary").items()}
-        stale = [f"STALE: {text}" for text in stale_notices(results)]
+        stale = stale_notice(results)
         heading = "Results from FICTIONAL demo data" if results.info["fictional"] else "Results"
     lines |= {"Database": str(locations.database), "Report": str(locations.report)}
     return "\n".join(["", *stale, heading, *(f"  {label:<17} {text}" for label, text in lines.items())])
@@ -18,4 +18,4 @@ def summary(locations: Locations) -> str:
 def _text(results: Results, sql: str) -> str:
     """A query that returns no row, or NULL, has no data behind it."""
     row = results.connection.execute(sql).fetchone()
-    return row[0] if row and row[0] else "none: data_issues says which input is missing"
+    return row[0] if row and row[0] else "not assessed: data_issues says which input is missing"

@@ -5,5 +5,5 @@ WHERE total IS NOT NULL AND firms < $spillovers__firms
 UNION ALL
 SELECT bank.date, doubt.caution
 FROM spillovers AS bank
-JOIN doubtful_prices AS doubt ON doubt.ticker = bank.ticker AND doubt.affects = 'returns'
+JOIN doubtful_prices AS doubt ON doubt.ticker = bank.ticker AND doubt.affects = 'returns' AND doubt.source_caution IS NULL
 WHERE doubt.first_date <= bank.date AND bank.date - doubt.last_date <= 14 + 365.25 * $spillovers__window / 252

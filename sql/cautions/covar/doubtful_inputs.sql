@@ -1,7 +1,7 @@
 -- Caution: The window holds a return of `doubtful_prices`, the system has under five firms, or the market cap behind the money figure is in doubt.
 SELECT fit.ticker, fit.date, arg_max(doubt.caution, (doubt.last_date, doubt.caution)) AS caution
 FROM covar AS fit
-JOIN doubtful_prices AS doubt ON doubt.ticker = fit.ticker AND doubt.affects = 'returns'
+JOIN doubtful_prices AS doubt ON doubt.ticker = fit.ticker AND doubt.affects = 'returns' AND doubt.source_caution IS NULL
 WHERE fit.delta_covar IS NOT NULL AND doubt.first_date <= fit.date AND fit.date - doubt.last_date <= 14 + 365.25 * $spillovers__window / 252
 GROUP BY fit.ticker, fit.date
 UNION ALL

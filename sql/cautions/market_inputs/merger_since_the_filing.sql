@@ -2,9 +2,9 @@
 SELECT
     firm.ticker, firm.date,
     format(
-        'it bought {} on {}, which its {} may miss',
+        'it bought {} on {}, which {}',
         coalesce(deal.target_name, 'RSSD ' || deal.target_rssd_id), deal.date,
-        CASE WHEN deal.date > firm.shares_date THEN 'market cap and debt' ELSE 'debt' END
+        CASE WHEN deal.date > firm.shares_date THEN 'its market cap and debt may miss' ELSE 'its debt may miss' END
     ) AS caution
 FROM market_inputs AS firm
 JOIN takeovers AS deal

@@ -6,4 +6,4 @@ UNION ALL
 SELECT firm.ticker, firm.date, doubt.caution
 FROM market_inputs AS firm
 JOIN doubtful_prices AS doubt ON doubt.ticker = firm.ticker AND firm.price_date BETWEEN doubt.first_date AND doubt.last_date
-WHERE doubt.affects = 'level' AND firm.market_cap_source <> 'given'
+WHERE doubt.affects = 'level' AND doubt.source_caution IS NULL AND firm.market_cap_source <> 'given'

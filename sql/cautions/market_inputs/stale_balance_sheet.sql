@@ -1,5 +1,6 @@
 -- Caution: The balance sheet or share count is over half a year old, unless the Call Reports that were known by the date show that
---  the firm's banks have since changed by under 10%. Or a plain balance sheet repeats the one before it.
+--  the firm's banks have since changed by under 10%, or nothing is known of them and `source_cautions` says it for most firms.
+--  Or a plain balance sheet repeats the one before it.
 WITH old AS (
     SELECT ticker, date, rssd_id, least(debt_date, shares_date) AS report_date, debt + book_equity AS total_assets
     FROM market_inputs
@@ -27,7 +28,10 @@ repeats AS (
 )
 SELECT ticker, date, format('it rests on a filing of {}, which is over half a year old', report_date) AS caution
 FROM compared
-WHERE NOT coalesce(abs(growth - 1) < 0.1, false)
+WHERE coalesce(
+    abs(growth - 1) >= 0.1,
+    NOT EXISTS (SELECT 1 FROM source_cautions AS said WHERE said.date = compared.date AND said.debt_date = compared.report_date)
+)
 UNION ALL
 SELECT firm.ticker, firm.date, 'its plain balance sheet repeats the one before, so debt may be stale'
 FROM market_inputs AS firm

@@ -93,6 +93,8 @@ function drawLargestSrisk(node, rows) {
   fill(node, element("ol", { class: "leaders" }, rows.map(bar)));
 }
 
+const withoutCaution = (row) => row && Object.create(row, { caution: { value: null } });
+
 function fallbackOn(date) {
   const firms = marketOn(date).filter((row) => row.srisk_c_basis === "call_group" && row.srisk_c != null);
   return firms.length ? `. From Call Reports for ${counted(firms.length, "firm")}` : "";
@@ -105,7 +107,9 @@ export function start() {
     row.date,
   ]);
   const withAddons = frames.srisk_system.findLast((row) => row.srisk_c_low != null && row.srisk_c_high != null);
-  addHeadline("SRISK^C", withAddons, (row) => [
+  // Its caution is that of SRISK, which needs saying only once for a date.
+  const addons = withAddons?.date === frames.srisk_system.at(-1)?.date ? withoutCaution(withAddons) : withAddons;
+  addHeadline("SRISK^C", addons, (row) => [
     money(row.srisk_c_high),
     `with credit lines drawn; ${money(row.srisk_c_low)} in the low scenario${fallbackOn(row.date)}`,
     row.date,

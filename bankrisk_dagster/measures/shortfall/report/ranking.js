@@ -3,7 +3,7 @@
 import { bankLink, byId, cautionTag, element, fill, present, setOptions, showFigure, small } from "report/dom.js";
 import { counted, fixed, millions, money, percent, setting } from "report/format.js";
 import { matcher, searchText, SUGGESTIONS } from "report/search.js";
-import { distinct, findBank, frames, marketOf, marketOn, settings } from "report/store.js";
+import { distinct, findBank, frames, marketOf, marketOn, settings, thinOn } from "report/store.js";
 import { bankColumn, numberColumn, sortableTable, sortedBy } from "report/table.js";
 
 const STORED = { method: settings.lrmes_method, fall: settings.market_fall, k: settings.k };
@@ -122,8 +122,12 @@ export function start() {
       element("strong", {}, money(total)),
       ` in all: ${count((firm) => firm.srisk > 0)} of ${counted(covered, "firm")} short of capital`,
     ];
-    fill(byId("ranking-total"), covered ? summary : "No firm has an SRISK on this date.");
-    fill(byId("ranking-note"), rankingNote(choice, ranked));
+    const thin = thinOn("srisk", { date: dateBox.value });
+    const noTotal =
+      thin && `No total: only ${covered} of the usual ${thin.usual_banks} firms have an SRISK on this date.`;
+    const caution = frames.srisk_system.find((row) => row.date === dateBox.value)?.caution;
+    fill(byId("ranking-total"), covered ? (noTotal ?? summary) : "No firm has an SRISK on this date.");
+    fill(byId("ranking-note"), caution && `Caution: ${caution}. `, rankingNote(choice, ranked));
     for (const name of ["fall", "k"]) {
       byId(name).value = choice[name] * 100;
       fill(byId(`${name}-value`), setting(choice[name]));
@@ -161,7 +165,7 @@ export function start() {
   searchBox.addEventListener("input", show);
   setOptions(
     dateBox,
-    dates.map((date) => [date, date]),
+    dates.map((date) => [date, thinOn("srisk", { date }) ? `${date} (few firms)` : date]),
   );
   dateBox.value = frames.srisk_system.at(-1)?.date ?? dates[0];
   byId("ranking-controls").hidden = searchBox.parentNode.hidden = dates.length === 0;

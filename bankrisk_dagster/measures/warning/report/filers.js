@@ -8,6 +8,9 @@ export const columns = () => [
   {
     label: "Flags",
     value: (row) => row.flags_raised,
-    format: (count, row) => (count ? element("span", { class: "flagged", title: row.flags }, `▲ ${count}`) : "none"),
+    format: (count, row) =>
+      count
+        ? element("span", { class: "flagged", title: row.flags }, `▲ ${count}`)
+        : `none of ${row.flags_tested} tested`,
   },
 ];

@@ -7,7 +7,9 @@ import { RISKS } from "watch/watch.js";
 
 export function findings(_, bank) {
   const isIts = (listed) => listed === bank || (bank.rssd_id && listed?.holder === bank.rssd_id);
-  const rows = frames.watch_list.filter((row) => row.date === frames.watch_list[0].date && isIts(findBank(row.bank)));
+  const rows = frames.watch_list.filter(
+    (row) => row.date === frames.watch_coverage[0].quarter && isIts(findBank(row.bank)),
+  );
   return rows.flatMap((row) =>
     Object.entries(RISKS).map(
       ([name, label]) =>

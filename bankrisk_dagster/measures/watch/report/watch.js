@@ -1,13 +1,13 @@
 // The watch list.
 
-import { byId, cautionTag, element, setOptions, showFigure, small } from "report/dom.js";
-import { capitalized, counted, money, quarter } from "report/format.js";
+import { byId, cautionTag, element, fill, finding, setOptions, showFigure, small } from "report/dom.js";
+import { capitalized, counted, fixed, money, quarter } from "report/format.js";
 import { distinct, findBank, frames } from "report/store.js";
 import { bankColumn, numberColumn, sortableTable } from "report/table.js";
 
 export const RISKS = { credit_reason: "Credit", run_reason: "Run", market_reason: "Market" };
 
-export const isEmpty = () => frames.watch_list.length === 0;
+export const isEmpty = () => frames.watch_coverage.every((risk) => risk.date == null);
 
 const reasons = (row) => [
   Object.entries(RISKS).map(
@@ -37,26 +37,36 @@ const COLUMNS = [
   },
 ];
 
+function assessment(risk) {
+  const noun = risk.risk === "market" ? "listed firms" : "banks";
+  const covered = risk.date && `${risk.date}, for ${fixed(risk.banks)} ${noun} (usually ${fixed(risk.usual_banks)})`;
+  const name = `${risk.risk} risk`;
+  if (risk.is_current) return finding("", `${name} is as of ${covered}`, risk.measure === "csi" && "By CSI alone.");
+  const cause = risk.cause.replaceAll("`", "");
+  return finding("notice", `${name} was not assessed: ${cause}`, covered && `It is shown as of ${covered}.`);
+}
+
 export function start() {
   const [dates, sizes] = [byId("watch-quarter"), byId("watch-size")];
   const table = sortableTable(byId("watch-list").querySelector(".body"), {}, 100);
   setOptions(
     dates,
-    distinct(frames.watch_list, "date").map((date) => [date, quarter(date)]),
+    distinct(frames.watch_coverage, "quarter").map((date) => [date, quarter(date)]),
   );
   const show = () => {
     const [least, most] = sizes.value.split(" ").map(Number);
-    const rows = frames.watch_list.filter(
-      (row) => row.date === dates.value && row.total_assets >= least && row.total_assets < most,
-    );
+    const isChosen = (row) => row.date === dates.value && row.total_assets >= least && row.total_assets < most;
+    const [rows, unlisted] = [frames.watch_list.filter(isChosen), frames.watch_overflow.filter(isChosen)];
+    const risks = frames.watch_coverage.filter((risk) => risk.quarter === dates.value);
+    fill(byId("watch-coverage"), risks.map(assessment));
     showFigure(
       "watch-list",
-      frames.watch_list,
-      () => counted(rows.length, "bank"),
+      risks,
+      () => counted(rows.length, "bank") + (unlisted.length ? `, and ${fixed(unlisted.length)} more that qualify` : ""),
       () => table(COLUMNS, rows),
     );
   };
   dates.onchange = sizes.onchange = show;
-  dates.closest(".controls").hidden = isEmpty();
+  dates.closest(".controls").hidden = frames.watch_coverage.length === 0;
   show();
 }

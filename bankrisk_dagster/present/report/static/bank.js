@@ -5,7 +5,17 @@ import { capitalized, cautionIn, fixed, inUnit, money } from "report/format.js";
 import { drawHistory } from "report/history.js";
 import { parts } from "report/parts.js";
 import { latestFigure, placeScale, standingOf, styleOf } from "report/standing.js";
-import { bankNamedIn, distinct, findBank, frames, indexBy, isOld, lastDate, measures } from "report/store.js";
+import {
+  bankNamedIn,
+  distinct,
+  findBank,
+  frames,
+  indexBy,
+  isOld,
+  lastDate,
+  measures,
+  sourceCautionsOn,
+} from "report/store.js";
 import { workings } from "report/workings.js";
 
 const measurePanel = (measure) => byId(`measure-${measure.name}`);
@@ -37,7 +47,13 @@ function cautions(standings) {
     (cautionIn(latest, measure)?.split("; ") ?? []).map((text) => ({ text, label: measure.label })),
   );
   const withText = indexBy(found, ({ text }) => text);
-  return distinct(found, "text").map((text) => finding("notice", text, distinct(withText(text), "label").join("; ")));
+  const general = standings.flatMap(({ measure, latest }) =>
+    measure.frame === "market" ? sourceCautionsOn(latest?.date) : [],
+  );
+  return [
+    ...distinct(found, "text").map((text) => finding("notice", text, distinct(withText(text), "label").join("; "))),
+    ...distinct(general, "caution").map((text) => finding("notice", text, "Market measures in general")),
+  ];
 }
 
 function findings(bank, standings) {

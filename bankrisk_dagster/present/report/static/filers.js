@@ -4,7 +4,7 @@ import { byId, present, setOptions, showFigure } from "report/dom.js";
 import { BASES, daysBetween, millions, quarter } from "report/format.js";
 import { parts } from "report/parts.js";
 import { matcher, searchText } from "report/search.js";
-import { filingsOf, findBank, frames, indexBy, lastDate } from "report/store.js";
+import { filingsOf, findBank, frames, indexBy, lastDate, thinOn } from "report/store.js";
 import { bankColumn, numberColumn, sortableTable, textColumn } from "report/table.js";
 
 function filerColumns(basis) {
@@ -24,9 +24,11 @@ export function startFilers() {
   );
   const table = sortableTable(document.querySelector("#filers-table .body"), { label: "Assets", descending: true });
 
+  const lastQuarter = (basis) => lastDate(latest(basis).filter((row) => !thinOn("balance_sheets", row)));
+
   function show() {
     const rows = latest(basisBox.value);
-    const last = lastDate(rows);
+    const last = lastQuarter(basisBox.value);
     const matches = matcher(searchBox.value);
     const wanted = (row) =>
       searchBox.value.trim() ? matches(searchText(findBank(row.rssd_id))) : daysBetween(row.date, last) < 365;
@@ -43,7 +45,7 @@ export function startFilers() {
     // The most current filings come first.
     Object.entries(BASES)
       .filter(([basis]) => latest(basis).length)
-      .sort(([one], [other]) => lastDate(latest(other)).localeCompare(lastDate(latest(one)))),
+      .sort(([one], [other]) => lastQuarter(other).localeCompare(lastQuarter(one))),
   );
   basisBox.closest(".controls").hidden = frames.filings.length === 0;
   basisBox.addEventListener("change", show);

@@ -43,7 +43,10 @@ export const spaced = (name) =>
 export const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
 
 // Why a row's figure may mislead, if it may.
-export const cautionIn = (row, { name, table }) => (row?.[name] == null ? null : row[`${table}_caution`]);
+export function cautionIn(row, { name, table, unmoved_by: phrases = [] }) {
+  const parts = (row?.[name] != null && row[`${table}_caution`]?.split("; ")) || [];
+  return parts.filter((part) => !phrases.some((phrase) => part.includes(phrase))).join("; ") || null;
+}
 
 // Why a row lacks a figure. Its table's status may be `ok` even so, as a sound filing can leave out a line.
 export function reasonIn(row, { table, absent }) {

@@ -33,7 +33,7 @@ export function drawHistory(node, standing, years) {
         `${when(row.date)}: ${inUnit(row[column], measure.unit)}`,
         name,
         row.peers && counted(row.peers, "peer"),
-        cautionLines(cautionIn(row, measure)),
+        cautionLines(cautionIn(row, column === measure.name ? measure : { name: column, table: measure.table })),
       );
     return lineTrace(source, pick(column), {
       name,

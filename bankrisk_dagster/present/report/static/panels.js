@@ -2,7 +2,7 @@
 
 import { bandTrace, COLORS, drawChart, lineTrace, PERCENT_AXIS, tooltip } from "report/charts.js";
 import { byId, cautionTag, element, missing, olderTag, showFigure, small } from "report/dom.js";
-import { BASES, fixed, percent, quarter } from "report/format.js";
+import { BASES, capitalized, fixed, percent, quarter } from "report/format.js";
 import { frames, indexBy, isOld, QUARTER_STEP } from "report/store.js";
 
 export const toQuarter = (row) => `to ${quarter(row.date)}`;
@@ -15,7 +15,8 @@ export const spreadsOf = indexBy(frames.spreads, (row) => row.measure);
 export function addHeadline(title, row, describe) {
   const [value, detail, date] = row ? describe(row) : [missing("no data"), "See Data issues for the input it needs."];
   const asOf = date && small(`As of ${date}`, isOld(row.date) && olderTag(), cautionTag(row.caution));
-  const parts = [element("h2", {}, title), element("strong", {}, value), element("p", {}, detail), asOf];
+  const caution = row?.caution && element("p", { class: "note" }, `${capitalized(row.caution)}.`);
+  const parts = [element("h2", {}, title), element("strong", {}, value), element("p", {}, detail), asOf, caution];
   byId("headlines").append(element("div", { class: "panel" }, parts));
 }
 

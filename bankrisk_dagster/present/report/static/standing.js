@@ -3,7 +3,7 @@
 import { cautionTag, element, missing, present } from "report/dom.js";
 import { cautionIn, daysBetween, inUnit, quarter, reasonIn } from "report/format.js";
 import { parts } from "report/parts.js";
-import { filingsOf, lastDate, MARKET_STEP, marketOf, peersOf, QUARTER_STEP } from "report/store.js";
+import { filingsOf, lastDate, MARKET_STEP, marketOf, peersOf, QUARTER_STEP, thinOn } from "report/store.js";
 
 export const BASIS_NAMES = { y9c: "Y-9C", call_group: "Call Reports summed", call_bank: "Call Report" };
 
@@ -22,7 +22,8 @@ function basesOf(bank, measure) {
 export function standingOf(bank, measure) {
   const isMarket = measure.frame === "market";
   const [rows = [], otherRows = []] = isMarket ? [marketOf(bank.ticker)] : basesOf(bank, measure);
-  const latest = rows.at(-1);
+  // That a thin date lacks the figure says nothing about this bank.
+  const latest = rows.findLast((row) => row[measure.name] != null || !thinOn(measure.dates_of, row)) ?? rows.at(-1);
   const lastKnown = rows.findLast((row) => row[measure.name] != null);
   const peers = lastKnown ? peersOf(`${measure.name} ${lastKnown.basis ?? ""} ${lastKnown.peer_group}`) : [];
   const value = latest?.[measure.name];

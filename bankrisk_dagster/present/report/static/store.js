@@ -52,6 +52,10 @@ export const marketOf = indexBy(frames.market, (row) => row.ticker);
 export const marketOn = indexBy(frames.market, (row) => row.date);
 export const filingsOf = indexBy(frames.filings, (row) => `${row.rssd_id} ${row.basis}`);
 export const peersOf = indexBy(frames.peers, (row) => `${row.measure} ${row.basis} ${row.peer_group}`);
+const thinDates = indexBy(frames.thin_dates, (row) => `${row.measure} ${row.basis} ${row.date}`);
+// The counts of a date on which too few banks have the measure, or nothing if the date is well covered.
+export const thinOn = (measure, { basis = "market", date }) => thinDates(`${measure} ${basis} ${date}`)[0];
+export const sourceCautionsOn = indexBy(frames.source_cautions, (row) => row.date);
 const banksWithId = indexBy(frames.banks, (bank) => bank.id);
 const banksWithRssd = indexBy(frames.banks, (bank) => String(bank.rssd_id));
 export const findBank = (id) => banksWithId(String(id).toUpperCase())[0] ?? banksWithRssd(String(id))[0];

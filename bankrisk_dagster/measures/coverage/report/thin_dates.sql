@@ -1,0 +1,1 @@
+SELECT measure, basis, date, banks, usual_banks FROM coverage WHERE NOT is_complete ORDER BY ALL

@@ -1,0 +1,16 @@
+"""Tells the dates that can speak for all banks from the thin ones, by table `coverage`."""
+
+from bankrisk_dagster.discovery import displayed
+
+
+def measure_of(table: str) -> str:
+    """The measure in `coverage` whose dates a table shares."""
+    measure: str = displayed("dates_of").get(table, table)
+    return measure
+
+
+def is_thin(table: str, basis: str, day: str) -> str:
+    """A SQL condition, of which `basis` and `day` are SQL too. It is false if no date at all is well covered."""
+    return f"""({basis}, {day}) IN (
+        SELECT (basis, date) FROM coverage WHERE measure IN ('{measure_of(table)}', 'balance_sheets')
+        QUALIFY NOT is_complete AND bool_or(is_complete) OVER (PARTITION BY measure, basis))"""
