@@ -46,9 +46,10 @@ CREATE TEMP MACRO without_conditions(caution) AS
         list_filter(split(caution, '; '), lambda part: NOT starts_with(part, 'conditions of')), '; '
     ), '') END;
 
--- NIC's codes for a merger, a merger that keeps the charter, and a failure. After a split or a sale the seller lives on.
-CREATE TEMP MACRO is_takeover(transformation_code) AS
-    transformation_code IN (1, 9, 50);
+-- Lines that are drawn become loans. When C&I and other lines fall together and loans stay put, the bank counts them anew or has
+-- cut them. The arguments are changes over opening assets; small banks' lines swing more.
+CREATE TEMP MACRO lines_were_redefined(ci_fall, other_fall, loan_growth, opening_assets) AS
+    ci_fall >= if(opening_assets >= 10000, 0.015, 0.05) AND other_fall >= ci_fall / 2 AND loan_growth < ci_fall / 4;
 
 -- Yahoo writes an index as ^GSPC, and Bloomberg as SX5E Index.
 CREATE TEMP MACRO is_index(ticker) AS

@@ -33,6 +33,8 @@ SELECT
             WHEN debts.debt_source = 'plain' THEN 'Add later ones to balance_sheets/'
             WHEN debts.debt_source = 'y9c' AND sec.cik IS NULL
                 THEN 'Get later ones from the SEC: bankrisk fetch --only sec --sec-contact "NAME EMAIL"'
+            WHEN debts.debt_source = 'sec'
+                THEN 'Get later ones with bankrisk fetch --only sec, or save its latest 10-Q or 10-K from EDGAR into sec/'
             ELSE 'Get later ones with bankrisk fetch'
         END
         WHEN firm.rssd_id IS NOT NULL AND filed.rssd_id IS NULL AND certificates.rssd_id IS NOT NULL THEN format(
@@ -59,7 +61,7 @@ SELECT
             || if(sec.cik IS NULL, 'Get later ones from the SEC: bankrisk fetch --only sec --sec-contact "NAME EMAIL"', 'Get later ones with bankrisk fetch, or add a file to market_caps/')
         WHEN given.ticker IS NOT NULL THEN 'market_caps/ has no figure for that day or the days just before. Add one'
         WHEN NOT sec.counts_shares
-            THEN 'its SEC filings give no count of all its shares, as when it has two classes. Add a file to market_caps/'
+            THEN 'the SEC''s company facts give no count of all its shares, as when it has two classes. Add a file to market_caps/, or get its latest filing with bankrisk fetch --only sec'
         WHEN sec.cik IS NOT NULL OR filed.files_y9c
             THEN 'no share count that it had filed by then can be used. Add a file to market_caps/'
         WHEN filed.is_bank

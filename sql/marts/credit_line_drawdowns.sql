@@ -4,37 +4,18 @@ WITH members AS (
     GROUP BY group_rssd_id, report_date
 ),
 deals AS (
-    -- A deal dated in a quarter's first days may already be in the filing before, so both quarters are candidates.
+    -- A recorded deal dated in a quarter's first days may already be in the filing before, so both quarters are candidates.
     SELECT DISTINCT
-        predecessor_rssd_id, successor_rssd_id,
-        date_trunc('quarter', date - margins.days)::DATE - 1 AS opening_date,
-        margins.days > 0 AND quarter(date - margins.days) <> quarter(date) AS is_early
-    FROM transformations
+        rssd_id, target_rssd_id, target_name, date_trunc('quarter', date - margins.days)::DATE - 1 AS opening_date,
+        CASE WHEN quarter(date - margins.days) = quarter(date) THEN target_assets END AS target_assets
+    FROM purchases
     CROSS JOIN (VALUES (0), (7)) AS margins (days)
-    WHERE is_takeover(transformation_code)
+    WHERE margins.days = 0 OR deal_source <> 'inferred'
 ),
--- A bank's purchase is also its holder's, whether or not Call Reports are loaded for that quarter.
-buyers AS (
-    SELECT successor_rssd_id, successor_rssd_id AS rssd_id FROM deals
-    UNION
-    SELECT rssd_id, group_rssd_id FROM holders
-    UNION
-    SELECT rssd_id, holder_rssd_id FROM holder_maps
-),
-purchases AS (
-    SELECT
-        buyers.rssd_id, deals.opening_date,
-        sum(target.total_assets) AS assets_bought,
-        bool_or(target.total_assets IS NULL) AS size_is_unknown
+bought AS (
+    SELECT rssd_id, opening_date, sum(target_assets::DECIMAL(18, 3)) AS assets, bool_or(target_assets IS NULL) AS size_is_unknown
     FROM deals
-    JOIN buyers ON buyers.successor_rssd_id = deals.successor_rssd_id
-    LEFT JOIN balance_sheets AS target
-        ON target.rssd_id = deals.predecessor_rssd_id AND target.report_date = deals.opening_date
-        AND target.basis <> 'call_group' AND NOT deals.is_early
-    LEFT JOIN holders AS owner
-        ON owner.rssd_id = deals.predecessor_rssd_id AND owner.report_date = deals.opening_date
-    WHERE owner.group_rssd_id IS DISTINCT FROM buyers.rssd_id
-    GROUP BY buyers.rssd_id, deals.opening_date
+    GROUP BY rssd_id, opening_date
 ),
 sheets AS (
     SELECT sheet.*, liquidity.unused_commitments - sheet.unused_ci_commitments AS other_commitments
@@ -64,8 +45,8 @@ changes AS (
             WHEN opening.status IS DISTINCT FROM 'ok' THEN 'no usable filing for the quarter before'
             WHEN closing.basis = 'call_group' AND now_members.banks <> then_members.banks THEN 'member banks changed'
             -- Commitments that came with another firm would pass for a negative drawdown.
-            WHEN purchases.assets_bought >= $filings__merger_size * opening.total_assets
-                OR (purchases.size_is_unknown AND closing.total_assets > (1 + $filings__merger_growth) * opening.total_assets)
+            WHEN bought.assets >= $filings__merger_size * opening.total_assets
+                OR (bought.size_is_unknown AND closing.total_assets > (1 + $filings__merger_growth) * opening.total_assets)
                 THEN 'merger in the quarter'
             WHEN closing.total_assets > 2 * opening.total_assets THEN 'assets more than doubled, as when a bank opens or buys another'
             -- Drawdowns raise loans. Commitments that left with a business that was sold would pass for them.
@@ -76,6 +57,8 @@ changes AS (
             WHEN commitments_moved >= greatest(abs(drawn) / 2, smallest_move)
                 AND (form_changed OR NOT coalesce(loan_growth / drawn >= 1, false))
                 THEN 'commitments moved between items'
+            WHEN lines_were_redefined(drawn, -other_lines_growth, loan_growth, opening.total_assets)
+                THEN 'commitments were redefined or cut'
             WHEN deposit_inflow IS NULL THEN 'deposits not reported'
             ELSE 'ok'
         END AS status
@@ -87,7 +70,7 @@ changes AS (
         ON now_members.rssd_id = closing.rssd_id AND now_members.report_date = closing.report_date
     LEFT JOIN members AS then_members
         ON then_members.rssd_id = opening.rssd_id AND then_members.report_date = opening.report_date
-    LEFT JOIN purchases ON purchases.rssd_id = opening.rssd_id AND purchases.opening_date = opening.report_date
+    LEFT JOIN bought ON bought.rssd_id = opening.rssd_id AND bought.opening_date = opening.report_date
 )
 SELECT
     basis, rssd_id, report_date,

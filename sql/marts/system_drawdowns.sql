@@ -9,9 +9,7 @@ WITH quarters AS (
     JOIN balance_sheets AS opening
         ON opening.basis = lines.basis AND opening.rssd_id = lines.rssd_id
         AND opening.report_date = quarter_before(lines.report_date)
-    ANTI JOIN filing_coverage AS thin
-        ON thin.measure = 'credit_line_drawdowns' AND thin.basis = lines.basis AND thin.date = lines.report_date
-        AND NOT thin.is_complete
+    ANTI JOIN drawdown_coverage AS thin ON thin.basis = lines.basis AND thin.date = lines.report_date AND NOT thin.is_complete
     WHERE lines.basis <> 'call_group' AND lines.gross_drawdown IS NOT NULL AND opening.is_top_tier
     GROUP BY lines.basis, lines.report_date, opening.report_date
     QUALIFY row_number() OVER (PARTITION BY lines.report_date ORDER BY count(*) DESC, lines.basis) = 1

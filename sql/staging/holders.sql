@@ -1,6 +1,6 @@
 -- Of the sources that list a bank, the one dated nearest its report wins.
 WITH RECURSIVE banks AS (
-    SELECT rssd_id, report_date, name, holder_rssd_id, source_file FROM filers WHERE form = 'call'
+    SELECT rssd_id, fdic_cert, report_date, name, holder_rssd_id, source_file FROM filers WHERE form = 'call'
 ),
 y9c_filers AS (
     SELECT DISTINCT rssd_id FROM filers WHERE form = 'y9c'
@@ -53,10 +53,28 @@ links AS (
     FROM banks
     ASOF JOIN fdic_links AS later ON later.rssd_id = banks.rssd_id AND later.as_of > banks.report_date
 ),
-nearest AS (
+mapped AS (
     SELECT rssd_id, report_date, holder_rssd_id, link_date, source_file
     FROM links
     QUALIFY row_number() OVER (PARTITION BY rssd_id, report_date ORDER BY abs(link_date - report_date), precedence) = 1
+),
+-- A bank that the FDIC merges with an affiliate in the next quarter has that affiliate's holder.
+affiliates AS (
+    SELECT banks.rssd_id, banks.report_date, sister.holder_rssd_id, deal.date AS link_date, deal.source_file
+    FROM fdic_mergers AS deal
+    JOIN banks ON banks.fdic_cert = deal.target_fdic_cert AND deal.date - banks.report_date BETWEEN 1 AND 92
+    JOIN banks AS buyer ON buyer.fdic_cert = deal.buyer_fdic_cert AND buyer.report_date = banks.report_date
+    JOIN mapped AS sister ON sister.rssd_id = buyer.rssd_id AND sister.report_date = buyer.report_date
+    WHERE deal.change_code = 224 AND sister.holder_rssd_id IS NOT NULL
+),
+nearest AS (
+    SELECT rssd_id, report_date, holder_rssd_id, link_date, source_file
+    FROM (
+        SELECT rssd_id, report_date, holder_rssd_id, link_date, source_file FROM mapped
+        UNION ALL
+        SELECT rssd_id, report_date, holder_rssd_id, link_date, source_file FROM affiliates
+    ) AS found
+    QUALIFY row_number() OVER (PARTITION BY rssd_id, report_date ORDER BY abs(link_date - report_date), link_date, holder_rssd_id) = 1
 ),
 -- A holder has the name it had then, or else its first, so that a new quarter leaves earlier rows as they are.
 y9c_names AS (

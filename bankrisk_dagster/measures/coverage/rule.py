@@ -22,7 +22,7 @@ def is_well_covered(count: Count, usual: Count, min_share: float) -> bool:
     if count.banks == 0:
         return False
     # In a list of a few firms, one failure would otherwise leave every later date thin.
-    if count.banks >= usual.banks - 1:
+    if count.banks >= usual.banks - 1 or usual.banks < 5:
         return True
     # A raised filing threshold removes many banks for good, but almost no assets.
     if count.size >= 0.95 * usual.size > 0 and 3 * count.banks >= usual.banks:

@@ -8,10 +8,11 @@ from bankrisk_dagster.engine.steps import Run, step
 from bankrisk_dagster.measures.coverage.counting import MEASURES, coverage_of
 from bankrisk_dagster.settings.coverage import CoverageSettings
 
-_FILINGS = ["balance_sheets", "fdic_financials", "credit_line_drawdowns"]
+_FILINGS = ["balance_sheets", "fdic_financials"]
+_DRAWDOWNS = ["credit_line_drawdowns"]
 _VOLATILITY = ["merton_volatility"]
 _SRISK = ["srisk", "srisk_c"]
-_OTHERS = [name for name in MEASURES if name not in (*_FILINGS, *_VOLATILITY, *_SRISK)]
+_OTHERS = [name for name in MEASURES if name not in (*_FILINGS, *_DRAWDOWNS, *_VOLATILITY, *_SRISK)]
 
 
 def _covered(measures: Iterable[str], settings: CoverageSettings, run: Run) -> pd.DataFrame:
@@ -21,6 +22,11 @@ def _covered(measures: Iterable[str], settings: CoverageSettings, run: Run) -> p
 @step(after=_FILINGS)
 def filing_coverage(settings: CoverageSettings, run: Run) -> pd.DataFrame:
     return _covered(_FILINGS, settings, run)
+
+
+@step(after=["balance_sheets", *_DRAWDOWNS])
+def drawdown_coverage(settings: CoverageSettings, run: Run) -> pd.DataFrame:
+    return _covered(_DRAWDOWNS, settings, run)
 
 
 @step(after=_VOLATILITY)
@@ -36,10 +42,12 @@ def srisk_coverage(settings: CoverageSettings, run: Run) -> pd.DataFrame:
 @step(after=["balance_sheets", *_OTHERS])
 def coverage(
     filing_coverage: pd.DataFrame,
+    drawdown_coverage: pd.DataFrame,
     volatility_coverage: pd.DataFrame,
     srisk_coverage: pd.DataFrame,
     settings: CoverageSettings,
     run: Run,
 ) -> pd.DataFrame:
-    rows = pd.concat([filing_coverage, volatility_coverage, srisk_coverage, _covered(_OTHERS, settings, run)])
+    parts = [filing_coverage, drawdown_coverage, volatility_coverage, srisk_coverage]
+    rows = pd.concat([*parts, _covered(_OTHERS, settings, run)])
     return rows.assign(date=pd.to_datetime(rows["date"]))

@@ -6,16 +6,13 @@ from bankrisk_dagster.engine.steps import step
 from bankrisk_dagster.measures.inflation.settings import InflationSettings
 from bankrisk_dagster.models.mergers import survivors
 
-# NIC's codes for a merger, one that keeps the charter, and a failure. After a split or a sale the seller lives on.
-_ABSORBED = (1, 9, 50)
-
 
 @step()
-def merger_links(holders: pd.DataFrame, transformations: pd.DataFrame, inflation: InflationSettings) -> pd.DataFrame:
+def merger_links(holders: pd.DataFrame, mergers: pd.DataFrame, inflation: InflationSettings) -> pd.DataFrame:
     filings = holders[holders["report_date"] <= pd.Timestamp(inflation.sample_end or pd.Timestamp.max)]
     if filings.empty:
         return pd.DataFrame()
-    mergers = transformations[transformations["transformation_code"].isin(_ABSORBED)]
+    mergers = mergers.dropna(subset="predecessor_rssd_id").astype({"predecessor_rssd_id": "int64"})
     # Quarters missing from the data folder split it into panels, since no filings are unbroken across them.
     quarters = filings["report_date"].dt.year * 4 + filings["report_date"].dt.quarter
     panels = filings.groupby(quarters - quarters.rank(method="dense"))

@@ -1,6 +1,7 @@
 """One bank's last known figures on one screen."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -44,7 +45,7 @@ def profile(results: Results, bank: Bank, day: date | None) -> str:
         *figures,
         *_section("Not assessed", _not_assessed(bank, absent)),
         *_section("Cautions", cautions),
-        *_remarks(results, bank, day),
+        *_remarks(results, bank, day, numbers),
         *_section("Data issues", _issues(results, bank, rows)),
     ]
     return "\n".join([*(results.notices if day else notices(results)), str(bank), "", *map(printable, text)])
@@ -100,12 +101,15 @@ def _not_assessed(bank: Bank, tables: dict[str, str]) -> list[str]:
     return [f"{', '.join(labels)}: {cause}" for cause, labels in needing.items()]
 
 
-def _remarks(results: Results, bank: Bank, day: date | None) -> list[str]:
+def _remarks(results: Results, bank: Bank, day: date | None, said: Iterable[str]) -> list[str]:
+    """`said` are the cautions that are printed already."""
     text = []
     for remark in displayed("remarks").values():
         row = latest_row(results, remark["table"], bank, day)
         if row and row.get(remark.get("only_with"), True):
             text += ["", remark["text"].format_map({name: value or "none" for name, value in row.items()})]
+            if any(row[column] for column in remark.get("tests", {})):
+                text += [f"  Caution, {part}" for part in cautions_in(row, list(said))]
             if untested := [words for column, words in remark.get("tests", {}).items() if row[column] is None]:
                 text.append(f"  Not tested: {', '.join(untested)}")
     return text

@@ -3,9 +3,8 @@
 WITH strays AS (
     SELECT stray.rssd_id, stray.report_date, stray.group_name AS name, buyer.group_rssd_id, buyer.group_name
     FROM holders AS stray
-    JOIN transformations AS deal
-        ON deal.predecessor_rssd_id = stray.rssd_id AND deal.date > stray.report_date AND deal.transformation_code <> 50
-        AND is_takeover(deal.transformation_code)
+    JOIN recorded_mergers AS deal
+        ON deal.predecessor_rssd_id = stray.rssd_id AND deal.date > stray.report_date AND deal.deal_kind <> 'failure'
     JOIN holders AS buyer ON buyer.rssd_id = deal.successor_rssd_id AND buyer.report_date = stray.report_date
     ANTI JOIN filers AS holder
         ON holder.form = 'y9c' AND holder.rssd_id = buyer.group_rssd_id AND holder.report_date = stray.report_date

@@ -2,8 +2,14 @@
 SELECT
     firm.ticker, firm.date,
     format(
-        'it bought {} on {}, which {}',
-        coalesce(deal.target_name, 'RSSD ' || deal.target_rssd_id), deal.date,
+        'it {} {} {}, which {}',
+        if(deal.deal_source = 'inferred', 'probably bought', 'bought'),
+        coalesce(deal.target_name, 'RSSD ' || deal.target_rssd_id, 'another firm'),
+        if(
+            deal.deal_source = 'inferred',
+            format('in {}Q{} (inferred from its next filing)', year(deal.date), quarter(deal.date)),
+            'on ' || deal.date
+        ),
         CASE WHEN deal.date > firm.shares_date THEN 'its market cap and debt may miss' ELSE 'its debt may miss' END
     ) AS caution
 FROM market_inputs AS firm

@@ -1,9 +1,12 @@
--- Caution: The share count rests on a split that was inferred from later filings or from the closes, or it jumped for no reason that filings show.
+-- Caution: The share count rests on a split that was inferred from later filings or from the closes, or the closes hint at one that is not applied. Or it jumped for no reason that filings show.
 SELECT
     firm.ticker, firm.date,
     CASE
         WHEN coalesce(y9c.note, sec.note) LIKE '%is inferred%' THEN 'market cap rests on a split that is inferred from a jump in filed shares'
-        WHEN coalesce(y9c.note, sec.note) LIKE '%from the cents' THEN 'market cap rests on a reverse split that only the cents of its closes show'
+        WHEN coalesce(y9c.note, sec.note) LIKE '%reverse split%cents' THEN 'market cap rests on a reverse split that only the cents of its closes show'
+        WHEN coalesce(y9c.note, sec.note) LIKE '%from the cents' THEN 'market cap rests on a split that only the cents of its closes show'
+        WHEN coalesce(y9c.note, sec.note) LIKE '%is not applied'
+            THEN 'many closes end in fractions of a cent, and if a split that no share count confirms is the cause, market cap is too low'
         WHEN coalesce(y9c.note, sec.note) LIKE '%for no reason%' THEN 'the filed ' || coalesce(y9c.note, sec.note)
     END AS caution
 FROM market_inputs AS firm

@@ -1,5 +1,4 @@
 -- Caution: A filer that held a tenth of all assets has no drawdown in the quarter.
 SELECT total.report_date, covered.caution
 FROM system_drawdowns AS total
-JOIN filing_coverage AS covered
-    ON covered.measure = 'credit_line_drawdowns' AND covered.basis = total.basis AND covered.date = total.report_date
+JOIN drawdown_coverage AS covered ON covered.basis = total.basis AND covered.date = total.report_date

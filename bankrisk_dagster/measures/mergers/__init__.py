@@ -1,0 +1,1 @@
+"""Who bought whom, from NIC, the FDIC or the filings themselves."""
