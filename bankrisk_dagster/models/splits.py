@@ -21,8 +21,9 @@ _SHOWN_BY_CENTS = _STOCK_DIVIDENDS + tuple(ratio for ratio in _FORWARD_SPLITS if
 _SMALLEST_PAID_IN_SHARE = 0.25
 _LARGE_JUMP = np.log(1.5)
 _CENT_TOLERANCE = 0.02
-# A 2-for-1 split puts half of all earlier closes on half cents; stray trades inside the spread put far fewer there.
+# A 2-for-1 split puts half of all earlier closes on half cents. Trades at the middle of the spread can do so too.
 _SMALLEST_SHARE_OFF_CENTS = 0.3
+_LIKE_TRADES_INSIDE_THE_SPREAD = (2, 4, 5)
 _USUAL_PRICE_TO_BOOK = (0.1, 10)
 _POSSIBLE_PRICE_TO_BOOK = (0.01, 40)
 
@@ -39,10 +40,14 @@ def adjust_share_counts(filings: pd.DataFrame, prices: pd.DataFrame) -> pd.DataF
     factors = nearest["traded_price"].to_numpy() / price
     notes = [""] * len(filings)
     vendor_gives_splits = not np.isnan(factors).any()
-    if not vendor_gives_splits:
-        factors = _factors_from_cents(prices["price"], filings["shares"])
+    if vendor_gives_splits:
+        # Yahoo sometimes adjusts for a stock dividend that it does not list.
+        factors = factors * _factors_from_cents(prices["traded_price"].dropna(), filings["shares"], largest=1.2)[0]
+    else:
+        factors, doubt = _factors_from_cents(prices["price"], filings["shares"])
         for row in np.flatnonzero(~np.isclose(factors, later := np.append(factors[1:], 1.0))):
             notes[row] = f"a later split or stock dividend of {factors[row] / later[row]:.4g} shows in the prices"
+        notes = [doubt or note for note in notes]
         if ratio := _reverse_split_after(prices["price"], filings["shares"]):
             factors = factors / ratio
             notes = [note or f"a later reverse split of 1 for {ratio} is read from the cents" for note in notes]
@@ -83,26 +88,32 @@ def _in_millions(shares: float, traded_price: float, equity: float) -> tuple[flo
     return shares, ""
 
 
-def _factors_from_cents(price: pd.Series, shares: pd.Series) -> np.ndarray:
+def _factors_from_cents(price: pd.Series, shares: pd.Series, largest: float = np.inf) -> tuple[np.ndarray, str]:
     """Stocks trade in whole cents, so only the right factor turns adjusted closes back into whole cents.
 
     This finds stock dividends too small to see in share counts, and forward splits after the last filing. Vendors
-    that round their adjusted closes leave no such trace.
+    that round their adjusted closes leave no such trace. The second result is a note on a split that no count confirms.
     """
     days, counted = shares.index, shares[shares > 0]
     checkpoints = _checkpoints(days.to_numpy(), price.index[-1].to_datetime64())
     ends, afters = (index.to_numpy().searchsorted(checkpoints, side="right") for index in (price.index, counted.index))
     closes, counts, factor, factors = price.to_numpy(), counted.to_numpy(), 1.0, np.ones(len(checkpoints))
+    doubt = ""
     for point in reversed(range(len(checkpoints))):
         fits, after = _ratios_that_fit(closes[: ends[point]][::-1][:250], factor), afters[point]
+        fits = [ratio for ratio in fits if ratio <= largest]
         if fits and 0 < after < len(counts) and _within(jump := counts[after] / counts[after - 1], (0.01, 200)):
             # A ratio also fits when the split came days earlier, and several do where a stock traded in steps of
             # five cents. The filings around the day tell which is meant.
             misses = {ratio: abs(np.log(ratio / jump)) for ratio in fits}
             fits = [ratio for ratio in sorted(fits, key=misses.__getitem__) if ratio < 1.25 or misses[ratio] < 0.2]
+        elif fits and fits[0] in _LIKE_TRADES_INSIDE_THE_SPREAD:
+            doubt, fits = f"closes in fractions of a cent may mean a split of {fits[0]}, which is not applied", []
+        elif fits and fits[0] >= 1.25:
+            doubt = f"a later split of {fits[0]:.4g} is read from the cents"
         factor *= fits[0] if fits else 1
         factors[point] = factor
-    return factors[checkpoints.searchsorted(days.to_numpy())]
+    return factors[checkpoints.searchsorted(days.to_numpy())], doubt
 
 
 def _checkpoints(filed: np.ndarray, last_close: np.datetime64) -> np.ndarray:

@@ -192,3 +192,20 @@ def test_real_prices_are_altered_only_where_the_vendor_erred(real):
     assert {*issues.subject[issues.message.str.startswith("repaired")]} == {"MPB", "PGC", "TMP"}
     doubted = {*real.table("doubtful_prices").ticker}
     assert len(doubted) < 6 and doubted.isdisjoint({"LEH", "SIVB", "NYCB", "FRC", "SBNY", "AIG", "C"})
+
+
+def test_a_doubt_about_most_firms_prices_is_said_once(market):
+    tickers = [f"BANK{number}" for number in range(20)]
+    adjusted = market.bank * np.linspace(0.9, 0.97, len(market.bank))
+    filings = [market.filing.splitlines()[1].replace("90000001", str(90000001 + at)) for at in range(len(tickers))]
+    built = market.folder(
+        {
+            **{f"prices/{ticker}.csv": adjusted for ticker in tickers},
+            "y9c/bank.csv": "\n".join([market.filing.splitlines()[0], *filings]),
+            "firms.csv": "ticker,rssd_id\n" + "".join(f"{name},{90000001 + at}\n" for at, name in enumerate(tickers)),
+        }
+    )
+    rows = market.figures(built)
+    assert rows.srisk.count() == 20 and rows.caution.isna().all()
+    assert "most firms' closes are not whole cents" in built.table("srisk_system").caution.item()
+    assert market.messages(built, "source_cautions").count("whole cents") == 1

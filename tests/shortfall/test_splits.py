@@ -66,3 +66,11 @@ def test_capital_raised_in_a_loss_quarter_is_no_split_where_the_vendor_shows_non
     assert (adjusted(**loss, vendor="traded").split_factor == 1).all()
     # A stock dividend proves that this vendor keeps fractions of a cent, so a 3-for-2 split would have shown too.
     np.testing.assert_allclose(adjusted(**loss, splits={"2021-03-01": 1.05}).split_factor, 1.05)
+
+
+def test_closes_in_half_cents_are_no_split_without_a_share_count_that_confirms_it():
+    price = pd.Series(12 + np.arange(len(DAYS)) / 100 + np.resize([0, 0.005, 0], len(DAYS)), DAYS)
+    filings = pd.DataFrame({"shares": 100.0, "common_equity": 1000.0}, QUARTERS)
+    result = adjust_share_counts(filings, pd.DataFrame({"price": price, "traded_price": np.nan}))
+    assert (result.split_factor == 1).all() and result.note.str.endswith("is not applied").all()
+    assert adjusted([100] * 4, {"2021-03-01": 3}).note.str.endswith("is read from the cents").all()
