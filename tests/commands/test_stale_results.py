@@ -18,7 +18,7 @@ LAST_QUARTER = (pd.Period(TODAY - timedelta(days=60), "Q") - 1).end_time.date()
     [
         (TODAY, LAST_QUARTER, []),
         (TODAY - timedelta(days=20), LAST_QUARTER, ["prices end on"]),
-        (TODAY, date(2021, 3, 31), ["Y-9C filings end on 2021-03-31"]),
+        (TODAY, date(2021, 3, 31), ["Y-9C files end on 2021-03-31"]),
     ],
     ids=["current", "old prices", "old filings"],
 )
