@@ -68,8 +68,9 @@ built on it. `show`, `explain`, the report and exports all display them.
 SELECT ticker, srisk FROM srisk WHERE date = '2022-12-30' AND caution IS NULL ORDER BY srisk DESC;
 ```
 
-A doubt about a whole source, such as a vendor's closes or filings that have all grown old, is not repeated on every row. It is
-in table `source_cautions`, beside the system's total, and once in `show`, `explain` and the report.
+A doubt about a whole source, such as a vendor's closes or filings that have all grown old, is not repeated
+on every row. It is in table `source_cautions`, beside the system's total,
+and once in `show`, `explain` and the report.
 
 A row without a caution has passed these rules, and no others.
 """

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
-    from bankrisk_dagster.ingest.download import SOURCES, edgar
+    from bankrisk_dagster.ingest.download import SOURCES, edgar_site
     from bankrisk_dagster.settings import load_settings
     from bankrisk_dagster.settings.fetch import QUARTER_PATTERN
 
@@ -51,9 +51,9 @@ def run(arguments: argparse.Namespace, locations: Locations) -> int:
     if unknown := sorted(wanted - SOURCES.keys()):
         raise BankriskError(f"--only {' '.join(unknown)}: no such source; choose from {', '.join(SOURCES)}")
     if arguments.sec_contact is not None:
-        os.environ[edgar.CONTACT_VARIABLE] = arguments.sec_contact
-    if "sec" in wanted and not edgar.contact() and arguments.only:
-        raise BankriskError(edgar.HOW_TO_GIVE_A_CONTACT)
+        os.environ[edgar_site.CONTACT_VARIABLE] = arguments.sec_contact
+    if "sec" in wanted and not edgar_site.contact() and arguments.only:
+        raise BankriskError(edgar_site.HOW_TO_GIVE_A_CONTACT)
     return _check(settings, wanted) if arguments.check else _download(locations, settings, configured.inputs, wanted)
 
 

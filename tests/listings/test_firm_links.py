@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 
 TICKERS = """
 ticker,cik,name,exchange,position
@@ -59,3 +60,16 @@ def test_a_preferred_share_with_prices_gets_no_debt_and_says_why(planted):
     rows = planted(prices=prices, balance_sheets=sheets, **tables).table("market_inputs").set_index("ticker")
     assert rows.debt.dropna().to_dict() == {"AAA": 900}
     assert "preferred share, note or second class of AAA" in rows.status_detail["AAA-PA"]
+
+
+@pytest.mark.parametrize(("tax_id", "rssd_id"), [(77, 700), ("", None)], ids=["in the Y-9 files", "not yet"])
+def test_an_ended_row_leaves_its_ticker_to_the_successor(planted, tax_id, rssd_id):
+    rows = planted(
+        firms="ticker,rssd_id,name,valid_to\nAAA,100,Alpha Bancorp,2025-12-31",
+        sec_tickers="ticker,cik,name,exchange,position\nAAA,7,Alpha Bancorp,NYSE,1",
+        sec_filers=f"cik,tax_id,sic\n7,{tax_id},6022",
+        sec_reports="cik,accession,report_date,total_assets\n7,a,2026-03-31,2000",
+        holding_companies=HOLDERS + ("\n700,ALPHA BANCORP,77,GA,2026-03-31,true" if rssd_id else ""),
+    ).query("SELECT rssd_id, cik, valid_from::VARCHAR, valid_to::VARCHAR FROM listed_firms ORDER BY valid_to")
+    found = rows.astype(object).where(rows.notna(), None).values.tolist()
+    assert found == [[100, None, None, "2025-12-31"], [rssd_id, 7, "2026-01-01", None]]

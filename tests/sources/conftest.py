@@ -1,6 +1,6 @@
 """A server on loopback that acts as the public services are reported to, a stand-in for Yahoo, and a fixed clock.
 
-All banks and figures are invented.
+All banks and figures are invented. `test_real_replies.py` makes the server answer with the services' real files.
 """
 
 import io
@@ -95,9 +95,13 @@ def sec_files():
     }
     fact = {"end": "2021-09-30", "val": 9e9, "accn": "0000000001-21-000001", "form": "10-Q", "filed": "2021-11-05"}
     for cik, name, tickers, sic in [*filers, (19617, "A LARGE BANK", ["LRGE"], "6021")]:
-        filer = {"cik": str(cik), "name": name, "sic": sic, "ein": "000000000", "tickers": tickers, "filings": {}}
+        filer = {"cik": str(cik), "name": name, "sic": sic, "ein": "000000000", "tickers": tickers}
+        filer["filings"] = {
+            "recent": {"accessionNumber": [fact["accn"]], "filingDate": [fact["filed"]], "form": ["10-Q"]}
+        }
         replies[f"/sec_data/submissions/CIK{cik:010d}.json"] = filer
         facts = {"us-gaap": {tag: {"units": {"USD": [fact]}} for tag in ("Assets", "Goodwill")}}
+        facts["dei"] = {"EntityCommonStockSharesOutstanding": {"units": {"shares": [fact | {"val": 1e8}]}}}
         replies[f"/sec_data/api/xbrl/companyfacts/CIK{cik:010d}.json"] = {"cik": cik, "facts": facts}
     return {path: json.dumps(reply).encode() for path, reply in replies.items()}
 
@@ -110,7 +114,8 @@ def plain_files():
         + b"2021-11-25,NA,NA,NA,NA,NA,NA,NA\n2021-12-17,2.1,-2.0,-1.1,1.4,0.4,1.2,9.5\n",
         "/federal_reserve/supervisionreg/files/public_results_DFAST_2020.csv": stress_file(2020),
         "/fred/fredgraph.csv?id=MORTGAGE30US": b"observation_date,MORTGAGE30US\n2021-12-09,\n2021-12-16,3.21\n",
-        "/freddie_mac/PMMS_history.csv": b'date,pmms30,pmms30p,pmms15\n12/2/2021, ,0.6,2.4\n"12/9/2021","3.1","",""\n',
+        "/freddie_mac/PMMS_history.csv": b"date,pmms30,pmms30p,pmms15,pmms15p\n12/2/2021, ,0.6,2.4,\n"
+        + b'"12/9/2021","3.1","","2.4"\n',
         **sec_files(),
         "/nic/ReturnRelationshipsZipFileCSV": zipped(
             {
@@ -146,12 +151,25 @@ def bankfind_tables():
     return {
         "financials": [bank | totals | {"REPDTE": quarter} for quarter in QUARTERS for bank in banks],
         "institutions": [bank | {"ACTIVE": int(bank["CERT"] != 24), "RUNDATE": "12/17/2021"} for bank in banks],
+        "history": [
+            {"TRANSNUM": 1, "CHANGECODE": 110, "EFFDATE": "2021-02-01T00:00:00", "CERT": 10},
+            {"TRANSNUM": 2, "CHANGECODE": 223, "EFFDATE": "2021-05-01T00:00:00", "OUT_CERT": 24, "ACQ_CERT": 11},
+            {"TRANSNUM": 2, "CHANGECODE": 810, "EFFDATE": "2021-05-01T00:00:00", "OUT_CERT": 24, "ACQ_CERT": 11},
+        ],
         "failures": [
             {"CERT": 7, "NAME": "FALLEN BANK", "FAILDATE": "5/21/2010", "RESTYPE": "FAILURE"},
             {"CERT": 8, "NAME": "HELPED BANK", "FAILDATE": "1/16/2009", "RESTYPE": "ASSISTANCE"},
             {"CERT": None, "NAME": "EARLY BANK", "FAILDATE": "4/19/1935", "RESTYPE": "FAILURE"},
         ],
     }
+
+
+def matches(value, wanted):
+    """BankFind's filters: one value, or a range such as `[200 TO 299]`."""
+    if not wanted.startswith("["):
+        return value == wanted
+    least, most = wanted.strip("[]").split(" TO ")
+    return least <= value and (most == "*" or value <= most)
 
 
 @dataclass
@@ -226,8 +244,8 @@ class Services(HTTPServer):
         limit, offset = int(query.get("limit", 10)), int(query.get("offset", 0))
         if limit > 10_000:
             return Reply(status=400)
-        name, value = query["filters"].split(":")
-        rows = [row for row in self.tables[table] if str(row[name]) == value]
+        terms = [term.split(":") for term in query["filters"].split(" AND ")]
+        rows = [row for row in self.tables[table] if all(matches(str(row[name]), wanted) for name, wanted in terms)]
         if "sort_by" in query:
             rows.sort(key=lambda row: row[query["sort_by"]] or 0)
         elif len(self.requests) % 2:

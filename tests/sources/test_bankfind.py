@@ -13,11 +13,20 @@ def test_pages_add_up_to_every_bank(fetch, server, data, page_size, pages):
     totals = pd.read_csv(data / "fdic" / "financials_20210630.csv")
     assert " ".join(totals) == (
         "CERT REPDTE RSSDID RSSDHCR NAMEHCR ASSET EQ LNLSGR NCLNLS "
-        "NAME NETINC ORE P3ASSET LNATRES DEP COREDEP BRO LNRECONS ESTINS"
+        "NAME NETINC ORE P3ASSET LNATRES DEP COREDEP BRO LNRECONS ESTINS "
+        "RBCT1J P9GTY P9GTYGNM NAGTY NAGTYGNM P3GTY P3GTYGNM"
     )
     assert totals["CERT"].tolist() == list(range(10, 25))
     assert totals["RSSDHCR"].isna().tolist() == [True] + [False] * 14
     assert len(server.asked("20210630")) == pages
+
+
+def test_totals_without_tier1_capital_are_fetched_again_however_old(fetch, data):
+    fetch("fdic")
+    file = data / "fdic" / "financials_20201231.csv"
+    pd.read_csv(file).loc[:, :"ESTINS"].to_csv(file, index=False)
+    assert fetch("fdic", refresh_quarters=0).written == [file]
+    assert "RBCT1J" in pd.read_csv(file)
 
 
 def test_totals_go_further_back_than_filings(fetch, stored):

@@ -1,6 +1,7 @@
 import argparse
 import json
 
+import httpx
 import pytest
 
 from bankrisk_dagster.commands import fetch as command
@@ -91,8 +92,8 @@ def test_the_sec_is_skipped_without_a_contact_and_takes_one_as_an_option(run, ow
 def test_the_check_gives_a_line_for_each_service_and_stores_nothing(run, server, data, capsys):
     assert run("--check", data=None) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert [line.split()[0] for line in lines] == ["ok"] * 12
-    assert len(server.requests) == 12  # the FFIEC's form takes two, and Yahoo has a stand-in
+    assert [line.split()[0] for line in lines] == ["ok"] * 13
+    assert len(server.requests) == 13  # the FFIEC's form takes two, and Yahoo has a stand-in
     server.spoil("/nic/", status=403)
     assert run("--check") == 0
     server.spoil("/treasury/", body=b"<html>Moved</html>")
@@ -106,3 +107,16 @@ def test_the_check_gives_a_line_for_each_service_and_stores_nothing(run, server,
         ("FAILED", "Treasury"),
     ]
     assert list(data.iterdir()) == []
+
+
+def test_the_check_waits_longer_for_the_treasury_and_sends_fred_the_librarys_agent(run, monkeypatch):
+    asked, send = {}, httpx.Client.send
+
+    def record(client, request, **options):
+        asked[request.url.path.split("/")[1]] = (request.extensions["timeout"]["read"], request.headers["User-Agent"])
+        return send(client, request, **options)
+
+    monkeypatch.setattr(httpx.Client, "send", record)
+    assert run("--check", "--only", "rates", data=None) == 0
+    assert asked["treasury"][0] >= 2 * 20 > asked["freddie_mac"][0]
+    assert asked["fred"][1] == f"python-httpx/{httpx.__version__}"

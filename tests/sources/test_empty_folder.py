@@ -62,7 +62,7 @@ def test_fetch_and_run_end_with_measures_on_the_last_day(
 
     assert main(["run", *options]) == 0
     summary = capsys.readouterr().out
-    assert "STALE: Y-9C files end on 2021-03-31" in summary and "STALE: SRISK" not in summary
+    assert "Y-9C files end on 2021-03-31" in summary and "SRISK ends" not in summary
     assert f"million on {LAST_DAY}; from Call Reports for 2 of the firms" in summary
     with duckdb.connect(tmp_path / "out" / "bankrisk.duckdb", read_only=True) as results:
         rows = (

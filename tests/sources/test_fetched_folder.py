@@ -23,7 +23,8 @@ def test_a_fetched_folder_fills_the_raw_tables(fetch, data, project, yahoo):
         "bank_failures": 1,
         "rates": 2 * 2 * 3 + 1,
         "sec_tickers": 6,
-        "sec_facts": 3,
+        "sec_facts": 6,
+        "fdic_mergers": 1,
         "fed_curve_parameters": 2,
         "prices": 4 * 36,
     }

@@ -93,17 +93,17 @@ def test_structure_keeps_a_holder_map_of_open_banks_for_each_quarter(fetch, stor
     clock.now = "2022-01-03 12:00"
     fetch("structure")
     maps = ["institutions_2021Q4.csv", "institutions_2022Q1.csv"]
-    assert stored("structure") == ["CSV_RELATIONSHIPS.ZIP", "CSV_TRANSFORMATIONS.ZIP", *maps]
+    assert stored("structure") == ["CSV_RELATIONSHIPS.ZIP", "CSV_TRANSFORMATIONS.ZIP", "fdic_history.csv", *maps]
     holders = pd.read_csv(data / "structure" / maps[0])
     assert list(holders) == ["CERT", "FED_RSSD", "NAME", "RSSDHCR", "NAMEHCR", "RUNDATE"]
     assert holders["CERT"].tolist() == list(range(10, 24))
 
 
 @REFUSALS
-def test_the_holder_map_comes_even_when_nic_refuses(fetch, server, stored, refusal):
+def test_holders_and_mergers_come_even_when_nic_refuses(fetch, server, stored, refusal):
     server.spoil("/nic/", **refusal)
     (problem,) = fetch("structure").problems
-    assert (stored("structure"), len(server.asked("/nic/"))) == (["institutions_2021Q4.csv"], 1)
+    assert (stored("structure"), len(server.asked("/nic/"))) == (["fdic_history.csv", "institutions_2021Q4.csv"], 1)
     assert "ReturnRelationshipsZipFileCSV" in problem
     assert "ReturnTransformationZipFileCSV" in problem
 

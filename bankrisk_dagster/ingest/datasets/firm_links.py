@@ -1,7 +1,7 @@
 """Ties each listed bank's ticker and CIK to its RSSD id, for which no official table exists."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import pandas as pd
@@ -38,13 +38,35 @@ class Evidence:
 def listed_firms(firms: pd.DataFrame, evidence: Evidence) -> pd.DataFrame:
     """The rows of the firm list with their blank ids filled, then the listed banks that it lacks, largest first."""
     stocks = _matched_stocks(evidence)
-    given = [_completed(row, stocks, evidence) for row in firms.to_dict("records")]
+    successors = _successors(firms, stocks, evidence)
+    stocks = stocks[~stocks["cik"].isin([row["cik"] for row in successors])]
+    tickers = evidence.sec_tickers
+    earlier = replace(evidence, sec_tickers=tickers[~tickers["cik"].isin([row["cik"] for row in successors])])
+    given = [_completed(row, stocks, earlier) for row in firms.to_dict("records")] + successors
     taken = {name: {row[name] for row in given if pd.notna(row[name])} for name in ("ticker", "rssd_id", "cik")}
     is_new = ~(stocks[list(taken)].isin(taken).any(axis="columns"))
     found = stocks[is_new & (stocks["rssd_id"].notna() | stocks["cik"].isin(evidence.sec_sizes))]
     is_bank = found["rssd_id"].notna() | found["sic"].isin(BANK_INDUSTRIES)
     rows = [*given, *found.assign(sector=is_bank.map({True: "bank", False: None})).to_dict("records")]
     return pd.DataFrame(rows, columns=COLUMNS).astype({"rssd_id": "Int64", "cik": "Int64"})
+
+
+def _successors(firms: pd.DataFrame, stocks: pd.DataFrame, evidence: Evidence) -> list[dict]:
+    """The filers that took over a ticker whose rows have all ended, as a holder formed in a merger does."""
+    found = []
+    for stock in stocks[stocks["ticker"].isin(firms.get("ticker", []))].to_dict("records"):
+        rows = firms[firms["ticker"] == stock["ticker"]]
+        if rows["valid_to"].isna().any() or stock["cik"] in set(firms.get("cik", pd.Series()).dropna()):
+            continue
+        end, reports = pd.Timestamp(rows["valid_to"].max()), evidence.sec_sizes.get(stock["cik"])
+        is_new_filer = bool(reports) and pd.Timestamp(min(reports or ())) > end - pd.Timedelta(days=45)
+        # A successor may keep the name too, by which it would be matched to its predecessor.
+        is_other_holder = pd.notna(stock["rssd_id"]) and stock["rssd_id"] not in set(firms["rssd_id"].dropna())
+        if is_new_filer or (is_other_holder and rows["rssd_id"].notna().all()):
+            link = {} if is_other_holder else {"rssd_id": None, "method": None}
+            start = end + pd.Timedelta(days=1)
+            found.append(stock | link | {"valid_from": start, "sector": rows["sector"].iloc[-1]})
+    return found
 
 
 def _matched_stocks(evidence: Evidence) -> pd.DataFrame:

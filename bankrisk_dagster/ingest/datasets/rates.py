@@ -66,6 +66,8 @@ RATES = Layout(
     "a date column beside tenors (1 Mo, 10 Yr), FRED or H.15 series ids, or instrument, maturity and rate",
     _is_header,
     _parse,
+    # Freddie Mac ended most of its series in November 2022.
+    has_short_rows=lambda header: header.has("pmms30"),
 )
 
 

@@ -1,4 +1,4 @@
-"""The SEC's EDGAR: its ticker list, a filer's submissions and company facts, and a plain table of CIK and EIN."""
+"""The SEC's EDGAR: its ticker list, a filer's submissions, company facts and filings, and a table of CIK and EIN."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -8,25 +8,12 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from bankrisk_dagster.ingest.datasets.sec_filing import OWN_FILING, filing_as_facts
+from bankrisk_dagster.ingest.datasets.sec_tags import AMOUNTS, TAGS, US_REPORT
 from bankrisk_dagster.ingest.datasets.tickers import TICKER
 from bankrisk_dagster.ingest.formats.origin import Origin
 from bankrisk_dagster.ingest.formats.sheets import Layout, Sheet, Tables
 
-COVER_SHARES = "EntityCommonStockSharesOutstanding"
-BALANCE_SHEET_SHARES = "CommonStockSharesOutstanding"
-TOTAL_EQUITY = "StockholdersEquityIncludingPortionAttributableToNoncontrollingInterest"
-_AMOUNTS = (
-    "Assets",
-    "Liabilities",
-    "LiabilitiesAndStockholdersEquity",
-    "StockholdersEquity",
-    "MinorityInterest",
-    TOTAL_EQUITY,
-)
-TAGS = {"dei": (COVER_SHARES,), "us-gaap": (BALANCE_SHEET_SHARES, *_AMOUNTS), "ifrs-full": ("Liabilities",)}
-"""The facts that are read, by taxonomy. The IFRS one only tells a foreign filer from an empty reply."""
-
-_US_REPORT = re.compile(r"10-[KQ]T?(/A)?")
 _TICKERS = pa.schema(
     {"cik": pa.int64(), "ticker": pa.string(), "name": pa.string(), "exchange": pa.string(), "position": pa.int64()}
 )
@@ -55,7 +42,26 @@ def _parse_json(reply: Any, origin: Origin) -> Tables:
         raise origin.error(f"is not the SEC's ticker list, submissions or company facts: {cause}") from None
 
 
+def _parse_filing(data: bytes, origin: Origin) -> Tables:
+    accession = re.search(r"\d{10}-\d\d-\d{6}", origin.file_name)
+    try:
+        facts = filing_as_facts(data, accession[0] if accession else None) if b"xbrl.org" in data else None
+    except ValueError as error:
+        raise origin.error(f"is not a readable XBRL filing ({error}); download it again") from None
+    if facts is None:
+        origin.note(
+            "warning", "not read: it is no XBRL filing. Save the 10-Q's or 10-K's own page, not the SEC's viewer"
+        )
+        return {}
+    return _tables_in(facts, origin)
+
+
 def _tables_in(reply: Any, origin: Origin) -> Tables:
+    if OWN_FILING in reply:
+        for note in reply[OWN_FILING]:
+            origin.note("info", note, f"CIK {reply['cik']}")
+        tables = _company_facts(int(reply["cik"]), reply.get("entityName"), reply["facts"], origin)
+        return {"filing_facts": tables["sec_facts"]}
     if "facts" in reply:
         return _company_facts(int(reply["cik"]), reply.get("entityName"), reply["facts"], origin)
     if "units" in reply:  # one tag of one filer
@@ -110,7 +116,7 @@ def _company_facts(cik: int, name: str | None, facts: dict[str, Any], origin: Or
     rows = [
         (cik, fact["accn"], fact["form"], _day(fact["filed"]), tag, _day(fact["end"]), float(fact["val"]))
         for tag, unit, fact in found
-        if _US_REPORT.fullmatch(fact["form"]) and unit == ("USD" if tag in _AMOUNTS else "shares")
+        if US_REPORT.fullmatch(fact["form"]) and unit == ("USD" if tag in AMOUNTS else "shares")
     ]
     if not rows:
         cause = (
@@ -166,7 +172,16 @@ SEC = Layout(
     lambda header: header.has(_CIK, _EIN),
     _parse_table,
     parse_json=_parse_json,
+    parse_markup=_parse_filing,
 )
+
+
+def combined_facts(company_facts: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
+    """One row for each fact. A filing's own XBRL, which has all share classes, takes the place of its company facts."""
+    if len(own) and len(company_facts):
+        company_facts = company_facts[~company_facts["accession"].isin(own["accession"])]
+    facts = pd.concat([company_facts, own], ignore_index=True) if len(own) else company_facts
+    return facts.drop_duplicates([name for name in facts if name != "source_file"] or None)
 
 
 def combined_tickers(listed: pd.DataFrame, from_filers: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from datetime import date
 
 import pandas as pd
 
-from bankrisk_dagster.ingest.datasets.sec import BALANCE_SHEET_SHARES, COVER_SHARES, TOTAL_EQUITY
+from bankrisk_dagster.ingest.datasets.sec_tags import BALANCE_SHEET_SHARES, COVER_SHARES, TOTAL_EQUITY
 
 # Values by tag and date. A filing may give several, as for two classes of stock.
 Facts = dict[str, dict[date, set[float]]]

@@ -35,7 +35,7 @@ SOURCES: dict[str, Source] = {
         Source("firms", "A starter list of large listed US banks, written where there is none.", fetch_firms),
         Source("call", "Banks' Call Reports, from the FFIEC.", fetch_call_reports),
         Source("y9c", "Holding companies' FR Y-9C reports, from the Chicago Fed and NIC.", fetch_y9c),
-        Source("structure", "Holders from the FDIC; ownership and mergers from NIC.", fetch_structure),
+        Source("structure", "Holders and mergers, from the FDIC and NIC.", fetch_structure),
         Source("fdic", "Each bank's totals and the list of failures, from the FDIC.", fetch_fdic),
         Source("rates", "Treasury, swap and mortgage rates, from their publishers and FRED.", fetch_rates),
         Source("stress_tests", "The Federal Reserve's stress test results.", fetch_stress_tests),

@@ -89,7 +89,7 @@ def ticker_list_extent(file: Path) -> Extent:
 
 
 def filer_extent(file: Path, table: str, cik: int) -> Extent:
-    """For the SEC's submissions (`sec_filers`) and facts (`sec_facts`). A foreign filer's facts have no rows."""
+    """For the tables `sec_filers`, `sec_facts` and `filing_facts`. A foreign filer's facts have no rows."""
     rows = _read(file, SEC).get(table)
     if rows is None or set(rows["cik"].to_pylist()) - {cik}:
         raise WrongContent(f"the reply is not about CIK {cik}")

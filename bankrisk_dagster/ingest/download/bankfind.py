@@ -1,4 +1,4 @@
-"""The FDIC's BankFind API: bank totals, failures and holders."""
+"""The FDIC's BankFind API: bank totals, failures, holders and mergers."""
 
 import csv
 import io
@@ -21,7 +21,10 @@ KEY_VARIABLE = "BANKRISK_FDIC_API_KEY"
 
 _FINANCIALS = ("CERT", "REPDTE", "RSSDID", "RSSDHCR", "NAMEHCR", "ASSET", "EQ", "LNLSGR", "NCLNLS")
 # Failure risk and run risk do with fewer, so a reply that lacks one of these is still stored.
-_FURTHER = ("NAME", "NETINC", "ORE", "P3ASSET", "LNATRES", "DEP", "COREDEP", "BRO", "LNRECONS", "ESTINS")
+_ADDED_IN_0_2 = ("NAME", "NETINC", "ORE", "P3ASSET", "LNATRES", "DEP", "COREDEP", "BRO", "LNRECONS", "ESTINS")
+_FURTHER = (*_ADDED_IN_0_2, "RBCT1J", "P9GTY", "P9GTYGNM", "NAGTY", "NAGTYGNM", "P3GTY", "P3GTYGNM")
+_HISTORY = ("TRANSNUM", "CHANGECODE", "EFFDATE", "OUT_CERT", "ACQ_CERT")
+_HISTORY_FURTHER = ("OUT_INSTNAME", "ACQ_INSTNAME", "ID")
 _FAILURES = ("CERT", "NAME", "FAILDATE")
 _INSTITUTIONS = ("CERT", "FED_RSSD", "NAME", "RSSDHCR", "NAMEHCR", "RUNDATE")
 _FIRST_QUARTER = date(1984, 3, 31)
@@ -47,9 +50,10 @@ def fetch_fdic(job: Job) -> None:
 
 
 def _lacks_further_fields(file: Path) -> bool:
-    """Whether version 0.1 stored it, which asked for fewer fields."""
+    """Whether an earlier release stored it, which asked for fewer fields."""
     with file.open("rb") as content:
-        return content.readline().strip() == ",".join(_FINANCIALS).encode()
+        header = tuple(content.readline().strip().decode("latin-1").split(","))
+    return header in (_FINANCIALS, (*_FINANCIALS, *_ADDED_IN_0_2))
 
 
 def fetch_institutions(job: Job) -> None:
@@ -63,13 +67,36 @@ def fetch_institutions(job: Job) -> None:
         job.store(_as_csv(rows, _INSTITUTIONS), target, partial(structure_extent, table="holder_maps"))
 
 
+def fetch_history(job: Job) -> None:
+    """Every merger and failure. Deals are posted up to half a year late, so the whole list is asked for each time."""
+    if target := job.place("fdic_history.csv", r"fdic_history\."):
+        with _open(job) as site, job.attempt(target.name, _remedy(job, _HISTORY)):
+            rows = _query(job, site, "history", _endings_since(job), _HISTORY, _HISTORY_FURTHER)
+            content = _as_csv(rows, (*_HISTORY, *_HISTORY_FURTHER))
+            job.store(content, target, partial(structure_extent, table="fdic_mergers"))
+
+
+def _endings_since(job: Job) -> str:
+    """A filter for the rows of banks that ended. Each names the buyer, whose own row would only repeat it."""
+    year = min(job.settings.since, job.settings.fdic_since)[:4]
+    return f"CHANGECODE:[200 TO 299] AND EFFDATE:[{year}-01-01 TO *]"
+
+
 def sample_financials(job: Job, quarter: date) -> bytes:
     """A few banks' totals, as the file that `fetch_fdic` would store."""
-    query = {"filters": f"REPDTE:{quarter:%Y%m%d}", "fields": ",".join(_FINANCIALS), "limit": 50}
+    return _sample(job, "financials", f"REPDTE:{quarter:%Y%m%d}", _FINANCIALS)
+
+
+def sample_history(job: Job) -> bytes:
+    return _sample(job, "history", _endings_since(job), _HISTORY)
+
+
+def _sample(job: Job, table: str, filters: str, fields: Sequence[str]) -> bytes:
+    query = {"filters": filters, "fields": ",".join(fields), "limit": 50}
     with _open(job) as site:
-        rows = _parse_page(site.get(f"financials?{urlencode(query)}"))[1]
-    _require_fields(rows, _FINANCIALS)
-    return _as_csv(rows, _FINANCIALS)
+        rows = _parse_page(site.get(f"{table}?{urlencode(query)}"))[1]
+    _require_fields(rows, fields)
+    return _as_csv(rows, fields)
 
 
 def _open(job: Job) -> Site:
@@ -86,8 +113,11 @@ def _remedy(job: Job, fields: Sequence[str]) -> str:
 def _query(
     job: Job, site: Site, table: str, filters: str, fields: Sequence[str], further: Sequence[str] = ()
 ) -> list[Row]:
-    """Every row that matches, or an error: a page lost or repeated would silently change the system's totals."""
-    query = {"filters": filters, "fields": ",".join([*fields, *further]), "sort_by": "CERT", "sort_order": "ASC"}
+    """Every row that matches, or an error: a page lost or repeated would silently change the system's totals.
+
+    Pages are sorted by the first field.
+    """
+    query = {"filters": filters, "fields": ",".join([*fields, *further]), "sort_by": fields[0], "sort_order": "ASC"}
     rows: list[Row] = []
     totals = set()
     while True:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from bankrisk_dagster.ingest.download.acceptance import structure_extent
-from bankrisk_dagster.ingest.download.bankfind import fetch_institutions
+from bankrisk_dagster.ingest.download.bankfind import fetch_history, fetch_institutions
 from bankrisk_dagster.ingest.download.job import Job
 from bankrisk_dagster.ingest.download.nic import fetch_from_nic, open_nic
 
@@ -13,6 +13,7 @@ _NIC_FILES = (("CSV_RELATIONSHIPS", "ReturnRelationshipsZipFileCSV", "ownership"
 
 def fetch_structure(job: Job) -> None:
     fetch_institutions(job)
+    fetch_history(job)
     with open_nic(job) as nic:
         for stem, path, table in _NIC_FILES:
             name = f"{stem}.ZIP"

@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.ingest.download import acceptance, bankfind, dfast, edgar, rate_files, yahoo
+from bankrisk_dagster.ingest.download import acceptance, bankfind, dfast, edgar, edgar_site, rate_files, yahoo
 from bankrisk_dagster.ingest.download.call_reports import BulkForm
 from bankrisk_dagster.ingest.download.holder_files import TRANSFORMATIONS
 from bankrisk_dagster.ingest.download.job import Job
@@ -17,7 +17,6 @@ from bankrisk_dagster.ingest.download.storing import Inspector, refuse_web_page
 from bankrisk_dagster.settings.fetch import FetchSettings
 from bankrisk_dagster.settings.inputs import InputSettings
 
-_TIMEOUT_SECONDS = 15
 _SAMPLE_BYTES = 300_000
 _JPMORGAN_CIK = 19617
 _LAST_CHICAGO_QUARTER = date(2021, 3, 31)
@@ -31,6 +30,7 @@ class Probe:
     request: Callable[[Job], object]
     if_down: str = ""
     """What takes the service's place. Without that, its failure fails the check."""
+    timeout_seconds: float = 15
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,11 @@ class Finding:
 
 
 def check_services(settings: FetchSettings, sources: set[str]) -> Iterator[Finding]:
-    impatient = {"retries": 0, "pause_seconds": 0, "timeout_seconds": min(settings.timeout_seconds, _TIMEOUT_SECONDS)}
     with TemporaryDirectory() as folder:
-        job = Job(Path(folder), "", settings.model_copy(update=impatient), InputSettings(), lambda line: None)
         for probe in (probe for probe in _PROBES if sources.intersection(probe.sources.split())):
+            timeout = min(settings.timeout_seconds, probe.timeout_seconds)
+            impatient = settings.model_copy(update={"retries": 0, "pause_seconds": 0, "timeout_seconds": timeout})
+            job = Job(Path(folder), "", impatient, InputSettings(), lambda line: None)
             try:
                 yield Finding(probe, True, str(probe.request(job)))
             except BankriskError as error:
@@ -84,6 +85,11 @@ def _fdic(job: Job) -> str:
     return _judged(job, bankfind.sample_financials(job, quarter), "financials.csv", inspect)
 
 
+def _fdic_history(job: Job) -> str:
+    inspect = partial(acceptance.structure_extent, table="fdic_mergers")
+    return _judged(job, bankfind.sample_history(job), "history.csv", inspect)
+
+
 def _fed_curve(job: Job) -> str:
     return _sample(job, job.settings.federal_reserve_url, rate_files.FED_CURVE, acceptance.fed_curve_extent)
 
@@ -108,13 +114,13 @@ def _stress_tests(job: Job) -> str:
 
 
 def _sec(job: Job, ticker_list: bool) -> str:
-    if not edgar.contact():
-        raise BankriskError(f"not asked. {edgar.HOW_TO_GIVE_A_CONTACT}")
-    with edgar.open_edgar(job) as sec:
+    if not edgar_site.contact():
+        raise BankriskError(f"not asked. {edgar_site.HOW_TO_GIVE_A_CONTACT}")
+    with edgar_site.open_edgar(job) as sec:
         if ticker_list:
             return _judged(job, sec.files.get(f"files/{edgar.TICKER_LIST}"), "list.json", acceptance.ticker_list_extent)
         inspect = partial(acceptance.filer_extent, table="sec_filers", cik=_JPMORGAN_CIK)
-        return _judged(job, sec.api.get(edgar.submissions_path(_JPMORGAN_CIK)), "filer.json", inspect)
+        return _judged(job, sec.api.get(edgar_site.submissions_path(_JPMORGAN_CIK)), "filer.json", inspect)
 
 
 def _yahoo(job: Job) -> str:
@@ -131,8 +137,9 @@ _PROBES = (
     Probe("y9c", "Chicago Fed", _chicago_fed),
     Probe("y9c structure", "NIC", _nic, if_down="SEC filings and Call Reports take the Y-9C's place"),
     Probe("fdic structure", "FDIC BankFind", _fdic),
+    Probe("structure", "FDIC BankFind, mergers", _fdic_history),
     Probe("rates", "Federal Reserve, yield curve", _fed_curve),
-    Probe("rates", "Treasury", _treasury),
+    Probe("rates", "Treasury", _treasury, timeout_seconds=60),  # it usually takes 17 to 20
     Probe("rates", "Freddie Mac", _freddie_mac),
     Probe("rates", "FRED", _fred, if_down="only filings before 2017 need its swap rates"),
     Probe("stress_tests", "Federal Reserve, stress tests", _stress_tests),

@@ -33,9 +33,9 @@ def fetch_rates(job: Job) -> None:
 
 
 def open_fred(job: Job) -> Site:
-    """FRED is reported to leave unknown clients waiting, so it gets little time, and one failure ends its turn."""
+    """FRED is reported to leave unknown agents waiting. So it gets httpx's own, little time, and only one failure."""
     settings = job.settings_with(timeout_seconds=min(job.settings.timeout_seconds, _FRED_TIMEOUT))
-    site = Site(job.settings.fred_url, settings, job.progress, retry=False)
+    site = Site(job.settings.fred_url, settings, job.progress, retry=False, agent=None)
     site.pacer.failures_allowed = 1
     return site
 

@@ -44,7 +44,7 @@ class Site:
         *,
         retry: bool = True,
         api_key: str = "",
-        agent: str = f"bankrisk/{__version__}",
+        agent: str | None = f"bankrisk/{__version__}",
     ) -> None:
         self._agent = agent
         self.pacer = Pacer(settings, progress, settings.retries if retry else 0)
@@ -54,7 +54,7 @@ class Site:
         import httpx
 
         self._client = httpx.Client(
-            headers={"User-Agent": self._agent},
+            headers={} if self._agent is None else {"User-Agent": self._agent},
             timeout=self._settings.timeout_seconds,
             follow_redirects=True,
             verify=_ssl_context(),

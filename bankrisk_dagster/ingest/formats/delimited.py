@@ -37,7 +37,7 @@ _SHORT_BYTES = 20_000
 pa.enable_signal_handlers(False)
 
 
-def text_grid(data: bytes, origin: Origin, is_header: HeaderTest) -> Grid | list[str]:
+def text_grid(data: bytes, origin: Origin, is_header: HeaderTest, has_short_rows: HeaderTest) -> Grid | list[str]:
     """The table under the first line that passes `is_header`; failing that, the file's first lines."""
     data, guessed_code_page = as_utf8(data, origin)
     stream = io.BytesIO(data)
@@ -48,9 +48,8 @@ def text_grid(data: bytes, origin: Origin, is_header: HeaderTest) -> Grid | list
             check_width(line.count(delimiter) + 1, origin, number)
             header = [cell.strip() for cell in _split(line, delimiter)]
             if is_header(header):
-                body = _Body(
-                    origin, _without_footnotes(data[stream.tell() :], delimiter, origin), delimiter, header, number
-                )
+                rows = _without_footnotes(data[stream.tell() :], delimiter, origin)
+                body = _Body(origin, rows, delimiter, header, number, has_short_rows(header))
                 above = [_split(title, delimiter) for title in lines]
                 return Grid(origin, header, body.load, number, above, delimiter in ",^ ", guessed_code_page)
         lines.append(line)
@@ -103,6 +102,7 @@ class _Body:
     delimiter: str
     header: list[str]
     header_line: int
+    has_short_rows: bool = False
 
     def load(self, positions: list[int]) -> Cells:
         if regular := self._load_short(positions) or self._load_regular(positions):
@@ -147,6 +147,9 @@ class _Body:
     def _load_irregular(self, positions: list[int], found: Iterator[tuple[int, list[str]]]) -> Cells:
         width = len(self.header)
         named = max(at for at, name in enumerate(self.header) if name) + 1
+        if self.has_short_rows:
+            # A cell beyond the last one read shows that it was not cut.
+            named = min(named, max(positions, default=0) + 2)
         rows, lines = [], []
         trailing_delimiter = None
         for line, cells in found:

@@ -21,6 +21,8 @@ from bankrisk_dagster.ingest.formats.origin import Origin, shown
 from bankrisk_dagster.ingest.formats.rows import Rows
 from bankrisk_dagster.ingest.formats.unpack import unpack
 
+_MARKUP_SUFFIXES = (".htm", ".html", ".xhtml", ".xml")
+
 Tables = Mapping[str, pd.DataFrame | pa.Table]
 
 
@@ -118,12 +120,19 @@ class Layout:
     """The spellings of each column that the usual table must have, by which a refusal names the one it lacks."""
     is_fallback_header: Callable[[Header], bool] | None = None
     """A looser test, for a file in which no row passes `is_header`."""
+    has_short_rows: Callable[[Header], bool] = lambda header: False
+    """Whether the table's publisher leaves the last cells off some rows."""
+    parse_markup: Callable[[bytes, Origin], Tables] | None = None
+    """For a part that also takes XML and XHTML files."""
 
 
 def read_tables(path: Path, origin: Origin, layout: Layout) -> Iterator[tuple[Origin, Tables]]:
     """What `layout` makes of each table in a file. One that looks like data but does not fit it is refused."""
-    for member, data in unpack(path, origin, with_json=layout.parse_json is not None):
-        if layout.parse_json and is_json(data, member):
+    suffixes = [*([".json"] if layout.parse_json else []), *(_MARKUP_SUFFIXES if layout.parse_markup else [])]
+    for member, data in unpack(path, origin, suffixes):
+        if layout.parse_markup and member.file_name.lower().removesuffix(".gz").endswith(_MARKUP_SUFFIXES):
+            yield member, layout.parse_markup(data, member)
+        elif layout.parse_json and is_json(data, member):
             yield member, layout.parse_json(decoded_json(data, member), member)
         else:
             for grid in _grids(data, member, layout):
@@ -144,7 +153,9 @@ def _grids(data: bytes, origin: Origin, layout: Layout) -> list[Grid]:
             return [grid]
         raise origin.error(_no_header([grid.header], origin, layout)[0])
     for is_header in tests:
-        if isinstance(found := text_grid(data, origin, is_header), Grid):
+        if isinstance(
+            found := text_grid(data, origin, is_header, partial(_passes, layout.has_short_rows, origin)), Grid
+        ):
             return [found]
         lines = found
     number, first = next(((number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()), (1, ""))

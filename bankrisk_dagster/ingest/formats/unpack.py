@@ -4,7 +4,7 @@ import gzip
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
@@ -19,9 +19,9 @@ _UNSUPPORTED = {".xls", ".xlsb", ".ods", ".sas7bdat", ".rds", ".feather", ".7z",
 _DOCUMENTATION = re.compile(r"(read.?me|licen[cs]e|notes?)\b", re.IGNORECASE)
 
 
-def unpack(path: Path, origin: Origin, with_json: bool = False) -> Iterator[tuple[Origin, bytes]]:
+def unpack(path: Path, origin: Origin, further_suffixes: Collection[str] = ()) -> Iterator[tuple[Origin, bytes]]:
     """The content of a file, or of each file packed in it. Files that are not data are reported and passed over."""
-    if not _is_data(origin, with_json):
+    if not _is_data(origin, further_suffixes):
         return
     try:
         size, limit = path.stat().st_size, origin.settings.max_file_mb
@@ -30,7 +30,7 @@ def unpack(path: Path, origin: Origin, with_json: bool = False) -> Iterator[tupl
         data = path.read_bytes()
     except OSError as error:
         raise origin.error(f"cannot be read: {error.strerror}") from None
-    yield from _Unpacker(with_json).contents(data, origin, depth=0)
+    yield from _Unpacker(further_suffixes).contents(data, origin, depth=0)
 
 
 def check_unpacked_size(size: int, origin: Origin) -> None:
@@ -50,7 +50,7 @@ def damage_refused(origin: Origin, kind: str) -> Iterator[None]:
         raise origin.error(f"is not a whole, readable {kind} file ({detail})") from None
 
 
-def _is_data(origin: Origin, with_json: bool) -> bool:
+def _is_data(origin: Origin, further_suffixes: Collection[str]) -> bool:
     name = PurePosixPath(origin.file_name.lower().removesuffix(".gz"))
     if _DOCUMENTATION.match(name.name) and name.suffix in ("", ".txt", ".md"):
         if not origin.members:
@@ -58,7 +58,7 @@ def _is_data(origin: Origin, with_json: bool) -> bool:
         return False
     if name.suffix in _UNSUPPORTED:
         raise origin.error(f"{name.suffix} files are not read; use CSV, .xlsx or Parquet, loose, zipped or gzipped")
-    if with_json and name.suffix == ".json":
+    if name.suffix in further_suffixes:
         return True
     if name.suffix in TABLE_SUFFIXES | ARCHIVE_SUFFIXES or (not name.suffix and name.name != origin.file_name.lower()):
         return True
@@ -69,8 +69,8 @@ def _is_data(origin: Origin, with_json: bool) -> bool:
 class _Unpacker:
     """Counts what one file unpacks to, however its wrappers nest."""
 
-    def __init__(self, with_json: bool) -> None:
-        self._with_json = with_json
+    def __init__(self, further_suffixes: Collection[str]) -> None:
+        self._further_suffixes = further_suffixes
         self._unpacked = 0
 
     def contents(self, data: bytes, origin: Origin, depth: int) -> Iterator[tuple[Origin, bytes]]:
@@ -114,7 +114,7 @@ class _Unpacker:
             raise origin.error("the zip file is empty; download it again or remove it")
         for info in sorted(members, key=lambda info: info.filename):
             member = origin.inside(info.filename)
-            if _is_data(member, self._with_json):
+            if _is_data(member, self._further_suffixes):
                 with damage_refused(member, "zip"), archive.open(info) as file:
                     content = file.read(info.file_size + 1)
                 yield from self.contents(content, member, depth + 1)

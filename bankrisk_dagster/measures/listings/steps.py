@@ -8,7 +8,7 @@ from bankrisk_dagster.engine.steps import Run, step
 from bankrisk_dagster.ingest.datasets import firm_links
 from bankrisk_dagster.ingest.datasets import sec_reports as reports
 from bankrisk_dagster.ingest.datasets.listings import common_stocks
-from bankrisk_dagster.ingest.datasets.sec import SEC, combined_filers, combined_tickers
+from bankrisk_dagster.ingest.datasets.sec import SEC, combined_facts, combined_filers, combined_tickers
 from bankrisk_dagster.ingest.parse_cache import gather
 from bankrisk_dagster.settings.inputs import InputSettings
 
@@ -16,11 +16,10 @@ from bankrisk_dagster.settings.inputs import InputSettings
 @step("sec_tickers", "sec_filers", "sec_facts", reads=["sec"])
 def load_sec(inputs: InputSettings, run: Run) -> dict[str, pd.DataFrame]:
     files = read_part("sec", SEC, inputs, run)
-    facts = gather(files, "sec_facts")
     return {
         "sec_tickers": combined_tickers(gather(files, "sec_tickers"), gather(files, "filers_tickers")),
         "sec_filers": combined_filers(gather(files, "sec_filers")),
-        "sec_facts": facts.drop_duplicates([name for name in facts if name != "source_file"] or None),
+        "sec_facts": combined_facts(gather(files, "sec_facts"), gather(files, "filing_facts")),
     }
 
 
@@ -35,8 +34,10 @@ def sec_reports(sec_facts: pd.DataFrame, sec_tickers: pd.DataFrame, run: Run) ->
             message = f"{report.form} of {report.filed} ({report.accession}): {report.note}"
             run.issue("warning" if is_fault else "info", subject, message, source)
         if own["shares"].isna().all():
-            cause = "its SEC filings give no count of all its common shares, as when it has two classes"
-            run.issue("info", subject, f"{cause}. Without a Y-9C it needs a file in market_caps/", source)
+            cause = "the SEC's company facts give no count of all its common shares, as when it has two classes"
+            run.issue(
+                "info", subject, f"{cause}. `bankrisk fetch --only sec` then gets its latest filing, which does", source
+            )
     return rows
 
 
