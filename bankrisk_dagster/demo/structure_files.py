@@ -1,4 +1,4 @@
-"""structure/: the FDIC's holder maps, and NIC's relationships and transformations."""
+"""structure/: the FDIC's holder maps and mergers, and NIC's relationships and transformations."""
 
 import pandas as pd
 
@@ -16,6 +16,7 @@ def structure_files(world: World) -> Files:
         yield f"structure/All_Reports_{date:%Y%m%d}.csv", csv(_holder_map(world.cast, date))
     yield "structure/CSV_RELATIONSHIPS.CSV", csv(_relationships(world.cast))
     yield "structure/CSV_TRANSFORMATIONS.CSV", csv(_transformations(world.cast))
+    yield "structure/fdic_history.csv", csv(_history(world.cast))
 
 
 def _holder_map(cast: Cast, date: pd.Timestamp) -> pd.DataFrame:
@@ -55,6 +56,15 @@ def _transformations(cast: Cast) -> pd.DataFrame:
                 for predecessor, successor in pairs
             ]
     return pd.DataFrame(rows)
+
+
+def _history(cast: Cast) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"CHANGECODE": 211 if bank.failed else 223, "EFFDATE": bank.closed.isoformat(), "OUT_CERT": bank.fdic_cert}
+        | {"ACQ_CERT": cast.banks[bank.successor_id].fdic_cert}
+        for bank in cast.banks.values()
+        if bank.closed and bank.successor_id
+    )
 
 
 def _nic_dates(field: str, date: pd.Timestamp) -> dict[str, str]:

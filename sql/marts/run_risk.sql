@@ -19,7 +19,8 @@ funding AS (
         sheet.deposits - coalesce(sheet.foreign_deposits, 0) AS domestic,
         -- The FDIC publishes after the Call Reports, so its estimate of the quarter before may have to serve.
         (1 - coalesce(estimate.insured_share, earlier.insured_share)) * domestic AS estimated,
-        bounded(coalesce(sheet.uninsured_deposits, estimated, lines.over_limit), 0, domestic) AS uninsured,
+        -- A trust company without deposits is in no FDIC file, and would leave its whole group without a figure.
+        bounded(coalesce(sheet.uninsured_deposits, estimated, lines.over_limit, if(domestic = 0, 0, NULL)), 0, domestic) AS uninsured,
         CASE
             WHEN sheet.uninsured_deposits IS NOT NULL THEN 'reported'
             WHEN estimated IS NOT NULL THEN 'fdic'

@@ -50,3 +50,12 @@ def test_a_caution_on_market_cap_is_not_shown_on_lrmes(printed):
     lines = {line[:29].strip(): line for line in printed("show", "COF", "--date", "2025-07-31").splitlines()}
     assert "caution" in lines["Market cap"] and "caution" in lines["SRISK^C, low"]
     assert "caution" not in lines["LRMES"] and "caution" not in lines["ΔCoVaR"]
+
+
+def test_show_says_that_a_bank_has_failed_but_not_before_it_did(printed):
+    assert "FAILED on 2026-05-01" in printed("show", "CERT-25796")
+    assert "FAILED" not in printed("show", "CERT-25796", "--date", "2025-12-31")
+
+
+def test_a_trust_company_without_deposits_leaves_its_group_a_run_risk(printed):
+    assert re.search(r"Equity after a run +\d.*% of assets +2023-12-31", printed("show", "WFC"))

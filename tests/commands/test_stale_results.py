@@ -44,4 +44,5 @@ def test_stale_results_say_so_first_with_the_cure(planted, capsys, last_price, l
         assert text.count("STALE: ") == bool(notices) == ("bankrisk fetch" in heading)
         assert not notices or all(notice in line for notice, line in zip(notices, sources, strict=True))
     assert page.count('class="stale"') == bool(notices) and all(notice in page for notice in notices)
+    assert ("<code>bankrisk fetch</code>, then" in page) == bool(notices)
     assert ("it has no current balance sheet: its last" in shown) == (last_filing != LAST_QUARTER)

@@ -16,6 +16,7 @@ from bankrisk_dagster.present.report.bank_figures import load_figures
 from bankrisk_dagster.settings import Settings, load_settings
 
 GROUPS = "downloads inputs filings market_inputs bank_measures market_measures evidence outputs"
+HOLD_CAUTIONS_FOR_OTHERS = {"doubtful_prices", "source_cautions", *(n for n in catalog.tables() if "coverage" in n)}
 STEP_OF = {table: step for step in all_steps() for table in step.outputs}
 
 
@@ -38,7 +39,7 @@ def test_every_table_has_one_step_and_checks_read_only_what_is_upstream():
 def test_a_caution_column_has_rules_and_every_measure_has_the_column():
     with_rules = {rule.table for step in all_steps() for rule in step.cautions}
     with_column = {table.name for table in catalog.tables().values() if "caution" in table.column_names}
-    assert with_rules == with_column - {"doubtful_prices"}
+    assert with_rules == with_column - HOLD_CAUTIONS_FOR_OTHERS
     assert {measure.table for measure in load_figures(str)} <= with_rules
     assert {folder.name for folder in (SQL_DIR / "cautions").iterdir()} <= with_rules
 

@@ -2,6 +2,7 @@
 
 import shutil
 
+import pandas as pd
 import pytest
 
 # RSSD ids, as in the firm list and the filings.
@@ -94,3 +95,14 @@ def test_freddie_macs_years_as_a_penny_stock_do_not_change_its_unit(real):
     assert real.table("given_units").empty
     debt = real.query("SELECT debt FROM market_inputs WHERE ticker = 'FMCC' AND date = '2007-03-30'").debt.item()
     assert debt == 819_202 - 27_642  # assets less equity at the end of 2006, as the file has them
+
+
+def test_treasury_shares_are_suspected_only_where_the_cap_is_too_high(real, validation_data):
+    listed = pd.read_csv(validation_data / "keys/market_caps_2022-12-30.csv").set_index("ticker").market_cap
+    ours = real.query("FROM market_inputs WHERE date = '2022-12-30' AND caution LIKE '%treasury%'").set_index("ticker")
+    assert "IBOC" in ours.index and (ours.market_cap / listed[ours.index] > 1.03).all()
+
+
+def test_a_merger_of_a_holders_own_banks_is_no_purchase(real):
+    targets = set(real.table("takeovers").target_name)
+    assert "OPUS BANK" in targets and "WELLS FARGO BANK TEXAS, NATIONAL ASSOCIATION" not in targets

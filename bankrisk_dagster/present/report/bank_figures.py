@@ -47,6 +47,8 @@ class BankFigure:
     also: dict[str, str] = field(default_factory=dict)
     """Further columns to draw, with their labels."""
     also_hidden: bool = False
+    compares_banks: bool = False
+    """Whether it rests on the other banks' figures, and so means little on a thin date."""
     unmoved_by: list[str] = field(default_factory=list)
     """Phrases of its table's cautions that cannot move this figure."""
     absent: str = "not estimated"

@@ -28,7 +28,7 @@ _SHARED_VIEWS: dict[str, dict[str, Any]] = {
     "bank": {"position": 40, "template": "bank.html"},
 }
 _FILTERS = {
-    "commands": lambda text: Markup(re.sub("`(.+?)`", r"<code>\1</code>", escape(text))),
+    "commands": lambda text: Markup(re.sub("`(.+?)`", r"<code>\1</code>", str(escape(text)))),
     "plain": lambda number: f"{number:g}",
     "percent": lambda share: f"{share * 100:g}%",
     "points": lambda change: f"{change * 10_000:+g} basis points",

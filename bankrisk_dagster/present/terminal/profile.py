@@ -48,13 +48,14 @@ def profile(results: Results, bank: Bank, day: date | None) -> str:
         *_remarks(results, bank, day, numbers),
         *_section("Data issues", _issues(results, bank, rows)),
     ]
-    return "\n".join([*(results.notices if day else notices(results)), str(bank), "", *map(printable, text)])
+    heading = [str(bank), *_failure(results, rows, day)]
+    return "\n".join([*(results.notices if day else notices(results)), *map(printable, [*heading, "", *text])])
 
 
 def _line(results: Results, bank: Bank, day: date | None, label: str, entry: dict[str, Any]) -> _Line | None:
     table, column, where = entry["table"], entry["column"], entry.get("where", {})
     keyed_by = "'market'" if is_by_ticker(table) else "basis" if "basis" in catalog.tables()[table].key else "'fdic'"
-    covered = f"NOT {is_thin(table, keyed_by, 'date' if is_by_ticker(table) else 'report_date')}"
+    covered = f"NOT {is_thin(entry.get('dates_of', table), keyed_by, 'date' if is_by_ticker(table) else 'report_date')}"
     has_figure = f"{column} IS NOT NULL" + (f" AND {covered}" if entry.get("compares_banks") else "")
     known = latest_row(results, table, bank, day, has_figure, **where)
     # That a thin date lacks the figure says nothing about this bank.
@@ -108,11 +109,25 @@ def _remarks(results: Results, bank: Bank, day: date | None, said: Iterable[str]
         row = latest_row(results, remark["table"], bank, day)
         if row and row.get(remark.get("only_with"), True):
             text += ["", remark["text"].format_map({name: value or "none" for name, value in row.items()})]
-            if any(row[column] for column in remark.get("tests", {})):
-                text += [f"  Caution, {part}" for part in cautions_in(row, list(said))]
-            if untested := [words for column, words in remark.get("tests", {}).items() if row[column] is None]:
-                text.append(f"  Not tested: {', '.join(untested)}")
+            text += [f"  {detail}" for detail in _details(remark, row, list(said))]
     return text
+
+
+def _details(remark: dict[str, Any], row: Row, said: list[str]) -> list[str]:
+    tests = remark.get("tests", {})
+    raised = tuple(f"{start}: " for column, (_, *starts) in tests.items() if row[column] for start in starts)
+    untested = [words for column, (words, *_) in tests.items() if row[column] is None]
+    return [
+        *(words.format(row[column]) for column, words in remark.get("details", {}).items() if row[column]),
+        *(f"Caution, {part}" for part in cautions_in(row, said) if part.startswith(raised)),
+        *([f"Not tested: {', '.join(untested)}"] if untested else []),
+    ]
+
+
+def _failure(results: Results, rows: list[Row], day: date | None) -> list[str]:
+    certificate = next((row["fdic_cert"] for row in rows if "fdic_cert" in row), None)
+    sql = "SELECT name, date FROM bank_failures WHERE fdic_cert = ? AND date <= ?"
+    return [f"{row['name']} FAILED on {row['date']}." for row in results.rows(sql, certificate, day or date.max)]
 
 
 def _issues(results: Results, bank: Bank, rows: list[Row]) -> list[str]:

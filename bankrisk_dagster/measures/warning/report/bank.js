@@ -1,6 +1,6 @@
 // The scorecard's flags on a bank's page.
 
-import { element } from "report/dom.js";
+import { element, small } from "report/dom.js";
 import { capitalized, quarter } from "report/format.js";
 
 function scorecardFlags(filing, flags) {
@@ -17,6 +17,7 @@ function scorecardFlags(filing, flags) {
     prices,
     ", the scorecard flagged:",
     list,
+    filing.market_flag_caution && small(`Caution: ${filing.market_flag_caution}.`),
   );
 }
 

@@ -21,7 +21,9 @@ function basesOf(bank, measure) {
 
 export function standingOf(bank, measure) {
   const isMarket = measure.frame === "market";
-  const [rows = [], otherRows = []] = isMarket ? [marketOf(bank.ticker)] : basesOf(bank, measure);
+  const [allRows = [], otherRows = []] = isMarket ? [marketOf(bank.ticker)] : basesOf(bank, measure);
+  const covered = measure.compares_banks ? allRows.filter((row) => !thinOn(measure.dates_of, row)) : [];
+  const rows = covered.length ? covered : allRows;
   // That a thin date lacks the figure says nothing about this bank.
   const latest = rows.findLast((row) => row[measure.name] != null || !thinOn(measure.dates_of, row)) ?? rows.at(-1);
   const lastKnown = rows.findLast((row) => row[measure.name] != null);
