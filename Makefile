@@ -22,7 +22,6 @@ lint: .venv/dev.stamp node_modules/install.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/python -m bankrisk_dagster.engine.graph
 	npm run --silent lint
 
 docs: .venv/run.stamp

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from bankrisk_dagster import __version__
 from bankrisk_dagster.commands import check, explain, export, fetch, run, show, ui, watch
 from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.locations import Locations
+from bankrisk_dagster.locations import PACKAGE_DIR, Locations
 from bankrisk_dagster.memory import collect_garbage_rarely
+from bankrisk_dagster.user_cache import cache_folder
 
 _COMMANDS = (run, ui, fetch, check, watch, show, explain, export)
 
@@ -41,12 +42,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
     collect_garbage_rarely()
     atexit.register(gc.freeze)
-    arguments = _parser().parse_args(argv)
+    # Numba and Matplotlib would otherwise need a writable installation or home.
+    if not os.access(PACKAGE_DIR, os.W_OK):
+        os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder() / "kernels"))
+    os.environ.setdefault("MPLCONFIGDIR", str(cache_folder() / "matplotlib"))
     try:
+        arguments = _parser().parse_args(argv)
         locations = Locations.resolve(arguments.data, arguments.out, arguments.config, arguments.assets)
         return int(arguments.command(arguments, locations))
     except BankriskError as error:
         print(f"error: {error}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("error: the system gives this command no more memory; raise its limit", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)

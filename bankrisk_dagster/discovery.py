@@ -7,34 +7,30 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.locations import PACKAGE_DIR
 
+MEASURES_DIR = PACKAGE_DIR / "measures"
 _LAST = 1000
 
 
 @cache
 def measure_folders() -> list[Path]:
     """The folders in the order that users see them in, which is by the `position` in their `display.toml`."""
-    folders = [path for path in (PACKAGE_DIR / "measures").iterdir() if (path / "schema.toml").is_file()]
-    return sorted(folders, key=lambda folder: (display_of(folder).get("position", _LAST), folder.name))
+
+    def place(folder: Path) -> tuple[int, str]:
+        position = read_toml(path).get("position") if (path := folder / "display.toml").is_file() else None
+        return position if isinstance(position, int) else _LAST, folder.name
+
+    return sorted({path.parent for path in MEASURES_DIR.glob("*/*.toml")}, key=place)
 
 
 @cache
-def display_of(folder: Path) -> dict[str, Any]:
-    """How a folder's measures are charted, shown, explained and exported."""
-    path = folder / "display.toml"
-    return tomllib.loads(path.read_text("utf-8")) if path.is_file() else {}
-
-
-def displayed(section: str) -> dict[str, Any]:
-    """The entries under `section` in all `display.toml` files, by name."""
-    entries: dict[str, Any] = {}
-    for folder in measure_folders():
-        own = display_of(folder).get(section, {})
-        if taken := entries.keys() & own.keys():
-            raise ValueError(f"{folder / 'display.toml'}: another measure already defines {section}.{min(taken)}")
-        entries |= own
-    return entries
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text("utf-8"))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(path, f"not valid TOML: {error}") from None
 
 
 def measure_files(pattern: str) -> list[Path]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bankrisk_dagster.engine.graph import all_steps
+from bankrisk_dagster.engine.build.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.measures.inflation.claim_steps import claim_classes

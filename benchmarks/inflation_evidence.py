@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from bankrisk_dagster.engine.graph import all_steps
+from bankrisk_dagster.engine.build.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.settings import parse_settings

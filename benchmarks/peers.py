@@ -23,7 +23,7 @@ from multiarch import DCC
 from scipy.stats import norm
 
 from bankrisk_dagster import models
-from bankrisk_dagster.engine.graph import all_steps
+from bankrisk_dagster.engine.build.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.models.caller_prices import checked_history

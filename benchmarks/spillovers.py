@@ -9,9 +9,9 @@ import numpy as np
 from statsmodels.regression.quantile_regression import QuantReg
 
 from bankrisk_dagster import models
-from bankrisk_dagster.engine.graph import all_steps
+from bankrisk_dagster.engine.build.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
-from bankrisk_dagster.engine.publish import publish
+from bankrisk_dagster.engine.publish.writing import publish
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.settings import Settings
 from benchmarks.reporting import Scoreboard

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.cautions import rules_of
+from bankrisk_dagster.engine.build.cautions import rules_of
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.settings import Settings
 
 GROUPS = {

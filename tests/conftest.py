@@ -14,12 +14,12 @@ import psutil
 import pytest
 from filelock import FileLock
 
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.checks import checks_of
-from bankrisk_dagster.engine.graph import all_steps
+from bankrisk_dagster.engine.build.checks import checks_of
+from bankrisk_dagster.engine.build.graph import all_steps
+from bankrisk_dagster.engine.build.sql import SqlText
+from bankrisk_dagster.engine.build.steps import Step
 from bankrisk_dagster.engine.opening import open_pipeline
-from bankrisk_dagster.engine.sql import SqlText
-from bankrisk_dagster.engine.steps import Step
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.locations import DEMO_DIR, Locations
 from bankrisk_dagster.memory import collect_garbage_rarely
 from bankrisk_dagster.settings import parse_settings
@@ -93,7 +93,7 @@ class Project:
         settings = parse_settings(values, "test settings")
         with open_pipeline([*all_steps(), *self.planted], Locations(self.data, self.out), settings) as pipeline:
             yield pipeline
-            self.steps_reached.update(pipeline.steps_done)
+            self.steps_reached.update(pipeline.current)
 
     def query(self, sql, *parameters):
         with self.open() as pipeline:
@@ -110,7 +110,7 @@ class Project:
         with self.open() as pipeline:
             pipeline.build(table)
             sql = "FROM _issues WHERE list_contains(?, step) ORDER BY ALL"
-            return pipeline.warehouse.connection.execute(sql, [[*self.steps_reached, *pipeline.steps_done]]).df()
+            return pipeline.warehouse.connection.execute(sql, [[*self.steps_reached, *pipeline.current]]).df()
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.settings import parse_settings
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -3,24 +3,24 @@
 import argparse
 
 from bankrisk_dagster.commands.options import add_bank_and_date
-from bankrisk_dagster.discovery import displayed
+from bankrisk_dagster.engine.schema.display import display
 from bankrisk_dagster.locations import Locations
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_bank_and_date(parser)
-    names = list(displayed("explain"))
+    names = list(display().explain)
     parser.add_argument("measure", metavar="MEASURE", type=_measure, choices=names, help=", ".join(names))
     parser.add_argument("--basis", choices=["y9c", "call_bank", "call_group"], help="default: the bank's own filing")
 
 
 def _measure(text: str) -> str:
     name = text.lower().replace("-", "_").replace("^", "_")
-    return next((table for table, entry in displayed("explain").items() if name in entry.get("aliases", [])), name)
+    return next((table for table, entry in display().explain.items() if name in entry.aliases), name)
 
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
-    from bankrisk_dagster.engine.results import open_results
+    from bankrisk_dagster.engine.publish.results import open_results
     from bankrisk_dagster.present.banks import find_bank
     from bankrisk_dagster.present.terminal.explanation import explain
 

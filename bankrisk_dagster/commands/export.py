@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
-    from bankrisk_dagster.engine.results import open_results
+    from bankrisk_dagster.engine.publish.results import open_results
     from bankrisk_dagster.present.table_files import export, tables_to_export
 
     with open_results(locations.database) as results:

@@ -9,7 +9,7 @@ add_arguments = add_bank_and_date
 
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
-    from bankrisk_dagster.engine.results import open_results
+    from bankrisk_dagster.engine.publish.results import open_results
     from bankrisk_dagster.present.banks import find_bank
     from bankrisk_dagster.present.terminal.profile import profile
 

@@ -2,12 +2,10 @@
 
 import argparse
 import os
-import sys
 
 from bankrisk_dagster.locations import Locations
 
-# Dagster suggests `dg dev`, which needs a project scaffolded by `dg`. That advice does not apply to our users.
-_QUIET = "ignore:Function `dev_command` is superseded"
+_RESULTS = "assets?asset-selection=tag:%22role%22=%22result%22"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,20 +14,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
-    from bankrisk_dagster.defs.instance import dagster_home
+    # What `dg dev` calls. The package of `dg` is not needed for that, and would bring two dozen others.
+    from dagster._cli.dev import dev_command_impl
+    from dagster._cli.workspace.cli_target import WorkspaceOpts
+
+    from bankrisk_dagster.defs.dead_runs import end_dead_runs
+    from bankrisk_dagster.defs.instance import dagster_home, open_instance
     from bankrisk_dagster.settings import load_settings
 
     locations.check()
     load_settings(locations.config)
-    environment = {
-        **os.environ,
+    with open_instance(locations) as instance:
+        end_dead_runs(instance)
+    os.environ |= {
         "DAGSTER_HOME": str(dagster_home(locations)),
         "BANKRISK_DATA": str(locations.data),
         "BANKRISK_OUT": str(locations.out),
         "BANKRISK_CONFIG": str(locations.config or ""),
         "BANKRISK_ASSETS": str(locations.assets or ""),
     }
-    print(f"Dagster starts at http://{arguments.host}:{arguments.port}; Ctrl-C stops it.", flush=True)
-    target = ["--module-name", "bankrisk_dagster.definitions"]
-    address = ["--host", arguments.host, "--port", str(arguments.port)]
-    os.execve(sys.executable, [sys.executable, "-W", _QUIET, "-m", "dagster", "dev", *target, *address], environment)
+    address = f"http://{arguments.host}:{arguments.port}"
+    print(f"Dagster starts at {address}; Ctrl-C stops it.\nThe main results are at {address}/{_RESULTS}", flush=True)
+    dev_command_impl(
+        code_server_log_level="warning",
+        log_level="info",
+        log_format="colored",
+        port=str(arguments.port),
+        host=arguments.host,
+        use_legacy_code_server_behavior=False,
+        shutdown_pipe=None,
+        verbose=False,
+        workspace_opts=WorkspaceOpts(module_name=("bankrisk_dagster.definitions",)),
+    )
+    return 0

@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
-    from bankrisk_dagster.engine.results import open_results
+    from bankrisk_dagster.engine.publish.results import open_results
     from bankrisk_dagster.measures.watch.watch_text import watch_text
 
     with open_results(locations.database) as results:

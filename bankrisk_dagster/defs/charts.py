@@ -3,14 +3,12 @@
 import base64
 import io
 import warnings
-from dataclasses import dataclass
-from functools import cache
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bankrisk_dagster.discovery import displayed
+from bankrisk_dagster.engine.schema.display import Chart
 from bankrisk_dagster.present.banks import printable
 
 if TYPE_CHECKING:
@@ -23,6 +21,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
+    "axes.titley": 1.0,  # otherwise every label is laid out once more, to place a title that is not there
     "grid.color": "#e8ebef",
     "date.converter": "concise",
     "legend.frameon": False,
@@ -32,27 +31,12 @@ _LONGEST_LABEL = 34
 _PALETTE_SIZE = 64  # a third of the bytes of full colour, in every run's event log
 
 
-@dataclass(frozen=True)
-class Chart:
-    kind: Literal["lines", "bars", "dots"]
-    title: str
-    sql: str
-    """Its first column is the x axis or the bars' labels. Then come `series` and `y`, or a column for each series."""
-    preview_order: str = ""
-    """How to order the rows shown beside the chart, in place of "largest firm first"."""
-
-
-@cache
-def charts() -> dict[str, Chart]:
-    return {table: Chart(**entry) for table, entry in displayed("charts").items()}
-
-
 def chart_uri(chart: Chart, rows: pd.DataFrame, footnote: str = "") -> str | None:
     """A PNG of the rows that the chart's query gave, or None if they hold no figure."""
     series = _series(rows)
     if series.empty:
         return None
-    # Imported late: only runs in the UI draw, and every command would otherwise wait for it.
+    # Imported late: a run in which nothing has changed draws nothing.
     import matplotlib
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
@@ -64,6 +48,9 @@ def chart_uri(chart: Chart, rows: pd.DataFrame, footnote: str = "") -> str | Non
         canvas = FigureCanvasAgg(figure)
         axes = figure.add_axes((0.41, 0.13, 0.55, 0.69) if chart.kind == "bars" else (0.1, 0.15, 0.87, 0.67))
         axes.set_prop_cycle(color=_COLORS)
+        axes.xaxis.set_label_coords(0.5, -0.12)
+        axes.yaxis.set_label_coords(0, 0)
+        axes.locator_params(nbins=5)
         {"lines": _lines, "bars": _bars, "dots": _dots}[chart.kind](axes, series)
         figure.text(0.015, 0.94, chart.title, weight="bold")
         figure.text(0.015, 0.01, footnote, color="#5b6672", va="bottom", size=8)

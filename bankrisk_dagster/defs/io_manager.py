@@ -4,10 +4,11 @@ from typing import Any
 
 import dagster as dg
 import duckdb
+import pandas as pd
 
-from bankrisk_dagster.defs.recording import report_rebuilds
-from bankrisk_dagster.defs.resource import RESOURCE, BankriskResource, as_failure
-from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.defs.previews import frame_metadata
+from bankrisk_dagster.defs.resource import RESOURCE, BankriskResource
+from bankrisk_dagster.engine.schema import catalog
 
 
 class TableIOManager(dg.IOManager):
@@ -24,15 +25,20 @@ class TableIOManager(dg.IOManager):
         if table is None:
             return self._others.load_input(context)
         pipeline = self._bankrisk.pipeline
-        with as_failure():
-            pipeline.attempt(lambda: pipeline.current(table.name))
-            report_rebuilds(pipeline, context.instance)
+        with self._bankrisk.plain_failures():
+            pipeline.build(table.name)
+            self._bankrisk.recorder.report_rebuilds()
         if context.dagster_type.typing_type is duckdb.DuckDBPyRelation:
             return pipeline.warehouse.connection.table(table.name)
         return pipeline.warehouse.frame(table)
 
     def handle_output(self, context: dg.OutputContext, obj: Any) -> None:
         self._others.handle_output(context, obj)
+        if isinstance(obj, pd.DataFrame | pd.Series):
+            shown = frame_metadata(pd.DataFrame(obj))
+            context.add_output_metadata(
+                {key: shown[key] for key in shown if key not in (context.output_metadata or {})}
+            )
 
 
 @dg.io_manager(required_resource_keys={RESOURCE})

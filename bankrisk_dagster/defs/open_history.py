@@ -1,6 +1,6 @@
 """Keeps Dagster's SQLite event log open for the length of a run.
 
-Dagster opens the file anew, and inspects its tables again, for every event. A run has over a thousand events, and
+Dagster opens the file anew, and inspects its tables again, for every event. A run has hundreds of events, and
 that took longer than all of the demo's SQL.
 """
 
@@ -115,6 +115,5 @@ class _OpenLog:
         connection = self._stack.enter_context(engine.connect())
         # With a write-ahead log, a power cut can then lose the last events but cannot damage the file.
         connection.exec_driver_sql("PRAGMA synchronous = NORMAL")
-        connection.exec_driver_sql("PRAGMA wal_autocheckpoint = 20000")  # pages; a checkpoint waits for the disk
         connection.commit()
         return connection

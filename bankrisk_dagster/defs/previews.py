@@ -1,20 +1,24 @@
 """What Dagster shows of a table after each run."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import dagster as dg
+import pandas as pd
 
-from bankrisk_dagster.defs.charts import Chart, chart_uri, charts
-from bankrisk_dagster.engine.catalog import Table, tables
+from bankrisk_dagster.defs.charts import chart_uri
+from bankrisk_dagster.defs.specs import upstream_steps
+from bankrisk_dagster.engine.build.quarters import row_count
+from bankrisk_dagster.engine.build.runner import Pipeline
+from bankrisk_dagster.engine.build.sql import SqlText
+from bankrisk_dagster.engine.build.steps import setting_value
+from bankrisk_dagster.engine.build.warehouse import ordering, stored
 from bankrisk_dagster.engine.database_files import quoted
-from bankrisk_dagster.engine.quarters import row_count
-from bankrisk_dagster.engine.runner import Pipeline
-from bankrisk_dagster.engine.sql import SqlText
-from bankrisk_dagster.engine.warehouse import ordering, stored
+from bankrisk_dagster.engine.fingerprints import code_digest, digest
+from bankrisk_dagster.engine.schema.catalog import Table, tables
+from bankrisk_dagster.engine.schema.display import Chart, display
 from bankrisk_dagster.measures.coverage.counting import MEASURES, coverage_of
 from bankrisk_dagster.present.dates import measure_of
 
@@ -30,9 +34,12 @@ _SOURCES_BY_KEY = [
 _SIZES = ("srisk_c", "srisk", "total_assets", "market_cap", "asset_value", "amount", "principal", "shares")
 
 
-def table_metadata(pipeline: Pipeline, name: str) -> dict[str, Any]:
-    rebuilt = {"rebuilt": pipeline.step_of[name].name in pipeline.built}
-    return rebuilt | preview_metadata(pipeline, tables()[name])
+def preview_version(pipeline: Pipeline, table: str, settings: Mapping[str, Any]) -> str:
+    """A digest of all that a table's preview and chart show. `settings` are those that the table rests on."""
+    read = [pipeline.version(name) for step in upstream_steps(pipeline.step_of[table].name) for name in step.outputs]
+    currency = [setting_value(pipeline.settings, name) for name in pipeline.step_of["currency"].settings]
+    shown_by = [code_digest(__name__), display().charts.get(table), tables()[table], pipeline.settings.coverage]
+    return digest(read, settings, currency, shown_by, pipeline.locations.fictional)[:16]
 
 
 def preview_metadata(pipeline: Pipeline, table: Table) -> dict[str, Any]:
@@ -46,10 +53,8 @@ def _metadata(pipeline: Pipeline, table: Table) -> dict[str, Any]:
         metadata["data"] = "Fictional demo data"
     if not count:
         return {**metadata, "empty": f"It needs {table.needs}." if table.needs else "Nothing to list."}
-    if not pipeline.previews:
-        return {**metadata, "preview": "Materialize this asset from the UI to see its rows and its chart."}
     with _without_thin_dates(pipeline, table):
-        if chart := charts().get(table.name):
+        if chart := display().charts.get(table.name):
             metadata["chart"] = _chart(pipeline, table, chart)
         return {**metadata, "preview": _preview(pipeline, table)}
 
@@ -102,17 +107,32 @@ def _chart(pipeline: Pipeline, table: Table, chart: Chart) -> dg.MarkdownMetadat
         # Asked afresh, since the table of the currency may not be part of this run.
         query = SqlText(pipeline.step_of["currency"].sql).bind(pipeline.settings)
         (sign,) = connection.execute(query.sql, query.parameters).fetchall()[0]
-        chart = replace(chart, title=chart.title.replace("$", sign))
+        chart = chart.model_copy(update={"title": chart.title.replace("$", sign)})
     uri = chart_uri(chart, connection.execute(chart.sql).df(), ". ".join(notes))
     return dg.MetadataValue.md(f"![{_cell(chart.title)}]({uri})") if uri else "No figure to draw."
 
 
 def _preview(pipeline: Pipeline, table: Table) -> dg.MarkdownMetadataValue:
     cursor = pipeline.warehouse.connection.execute(f"{_most_telling_first(pipeline, table)} LIMIT {_PREVIEW_ROWS}")
-    rows = [[_cell(value) for value in row] for row in cursor.fetchall()]
+    return _markdown([column[0] for column in cursor.description], cursor.fetchall())
+
+
+def frame_metadata(frame: pd.DataFrame) -> dict[str, Any]:
+    """What Dagster shows of a frame that a user's own asset has returned."""
+    columns = [dg.TableColumn(str(name), str(kind)) for name, kind in frame.dtypes.items()]
+    metadata: dict[str, Any] = {"dagster/row_count": len(frame), "dagster/column_schema": dg.TableSchema(columns)}
+    if not frame.empty:
+        head = frame.head(_PREVIEW_ROWS)
+        head = head.reset_index(allow_duplicates=True) if any(head.index.names) else head
+        rows = head.astype(object).where(head.notna(), None).to_numpy()
+        metadata["preview"] = _markdown([str(name) for name in head.columns], rows)
+    return metadata
+
+
+def _markdown(names: list[str], values: Iterable[Iterable[object]]) -> dg.MarkdownMetadataValue:
+    rows = [[_cell(value) for value in row] for row in values]
     # Dagster squeezes a column to its heading's width, which would break names and dates over many lines.
     widths = [min(max(map(len, column)), _WIDEST_COLUMN) for column in zip(*rows, strict=True)]
-    names = [column[0] for column in cursor.description]
     headings = [_cell(name) + "&nbsp;" * (width - len(name)) for name, width in zip(names, widths, strict=True)]
     return dg.MetadataValue.md("\n".join(f"| {' | '.join(line)} |" for line in [headings, ["---"] * len(names), *rows]))
 
@@ -121,7 +141,7 @@ def _most_telling_first(pipeline: Pipeline, table: Table) -> str:
     """The latest date first and, within it, the largest firms."""
     latest = [f"shown.{name} DESC" for name in _DATES if name in table.key]
     keys = [f'shown."{name}"' for name in table.key] or [ordering(table)]
-    chart = charts().get(table.name)
+    chart = display().charts.get(table.name)
     if chart and chart.preview_order:
         return f"FROM {table.name} AS shown ORDER BY {', '.join([*latest, chart.preview_order, *keys])}"
     is_unnamed_filer = {"rssd_id", "report_date"} <= set(table.key) and "name" not in table.column_names
@@ -138,7 +158,7 @@ def _most_telling_first(pipeline: Pipeline, table: Table) -> str:
 
 
 def _is_built_from(pipeline: Pipeline, table: str, source: str) -> bool:
-    return any(name == source or _is_built_from(pipeline, name, source) for name in pipeline.step_of[table].inputs)
+    return any(source in step.inputs for step in upstream_steps(pipeline.step_of[table].name))
 
 
 def _cell(value: object) -> str:
@@ -148,4 +168,4 @@ def _cell(value: object) -> str:
         return ", ".join([*map(_cell, value[:3]), "…"] if len(value) > 3 else map(_cell, value))
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-    return "" if value is None else str(value)
+    return "" if value is None else str(value).removesuffix(" 00:00:00")

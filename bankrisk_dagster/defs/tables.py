@@ -1,56 +1,64 @@
 """Each step as a Dagster asset with its checks."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import dagster as dg
 
-from bankrisk_dagster.defs.downloads import download_checks, download_events, download_specs
-from bankrisk_dagster.defs.previews import table_metadata
-from bankrisk_dagster.defs.recording import check_result, input_tags, unrecorded_rebuilds
-from bankrisk_dagster.defs.resource import BankriskResource, as_failure
-from bankrisk_dagster.defs.specs import asset_specs, only_reads_files
-from bankrisk_dagster.engine.checks import Check, checks_of
-from bankrisk_dagster.engine.runner import Pipeline
-from bankrisk_dagster.engine.steps import Step
-from bankrisk_dagster.engine.storing import BrokenInvariant
+from bankrisk_dagster.defs.downloads import download_check, download_events, download_spec
+from bankrisk_dagster.defs.input_checks import input_check_results, input_check_specs
+from bankrisk_dagster.defs.recording import check_evaluation, check_key
+from bankrisk_dagster.defs.resource import BankriskResource
+from bankrisk_dagster.defs.specs import asset_specs, sources_of, upstream_steps
+from bankrisk_dagster.engine.build.checks import Check, checks_of
+from bankrisk_dagster.engine.build.steps import Step
+from bankrisk_dagster.engine.build.storing import BrokenInvariant
+from bankrisk_dagster.engine.schema import catalog
+from bankrisk_dagster.errors import BankriskError
+from bankrisk_dagster.ingest.download import SOURCES
 
 Event = dg.MaterializeResult | dg.AssetCheckResult | dg.AssetMaterialization | dg.AssetCheckEvaluation
 
 
 def table_assets(steps: Sequence[Step]) -> list[dg.AssetsDefinition]:
-    loading = [step for step in steps if only_reads_files(step)]
-    return [_data_folder_assets(loading), *(_step_asset(step) for step in steps if step not in loading)]
+    """Each op costs events, so a step that follows from one other of its measure alone shares that one's op."""
+    step_of, ops = {table: step for step in steps for table in step.outputs}, dict[str, list[Step]]()
+
+    def leader(step: Step) -> str:
+        for parent in (step_of[table] for table in step.inputs if not step.always):
+            at_hand = {table for one in upstream_steps(parent.name) for table in one.outputs}
+            if set(step.inputs) <= at_hand and _measure(parent) == _measure(step) and not parent.reads:
+                return leader(parent)
+        return "describe_run" if step.always else step.name
+
+    for step in sorted(steps, key=lambda step: len(upstream_steps(step.name))):
+        ops.setdefault(leader(step), []).append(step)
+    return [_op(name, own) for name, own in ops.items()]
 
 
-def _data_folder_assets(steps: Sequence[Step]) -> dg.AssetsDefinition:
-    """The downloads and the raw tables.
+def _measure(step: Step) -> str:
+    return catalog.tables()[step.outputs[0]].measure
 
-    They share one op because Dagster skips any op whose parent was not materialized, and a download that is switched
-    off materializes nothing. As the first op, it also stops a run on an unreadable file before the long steps start.
-    """
+
+def _op(name: str, steps: Sequence[Step]) -> dg.AssetsDefinition:
+    """A raw table's downloads are in its op: Dagster would skip an op that waited for a download which is off."""
+    tables, sources = [table for step in steps for table in step.outputs], sources_of(steps[0])
+    # Some downloads use the files of others, so they go in the order of `SOURCES`, and before any other step.
+    priority = len(SOURCES) - list(SOURCES).index(sources[0]) if sources else 0
 
     @dg.multi_asset(
-        specs=[*download_specs(), *(asset_specs()[table] for step in steps for table in step.outputs)],
-        check_specs=[*download_checks(), *(spec for step in steps for spec in _check_specs(step))],
+        name=name,
+        specs=[*map(download_spec, sources), *(asset_specs()[table] for table in tables)],
+        check_specs=[*map(download_check, sources), *input_check_specs(tables), *chain(*map(_check_specs, steps))],
         can_subset=True,
-        op_tags={"dagster/priority": 1},
+        op_tags={"dagster/priority": priority},
     )
-    def load_data_folder(context: dg.AssetExecutionContext, bankrisk: BankriskResource) -> Iterator[Event]:
-        yield from download_events(context, bankrisk.pipeline)
-        for step in steps:
-            yield from _step_events(step, context, bankrisk.pipeline)
-
-    return load_data_folder
-
-
-def _step_asset(step: Step) -> dg.AssetsDefinition:
-    specs = [asset_specs()[table] for table in step.outputs]
-    # The later such a step runs, the more of its work the helper has done.
-    tags = {"dagster/priority": -1} if step.head_start else None
-
-    @dg.multi_asset(name=step.name, specs=specs, check_specs=_check_specs(step), can_subset=True, op_tags=tags)
     def build(context: dg.AssetExecutionContext, bankrisk: BankriskResource) -> Iterator[Event]:
-        yield from _step_events(step, context, bankrisk.pipeline)
+        with bankrisk.plain_failures():
+            yield from download_events(sources, context, bankrisk.pipeline)
+        for step in steps:
+            yield from _step_events(step, context, bankrisk)
+        yield from input_check_results(tables, context, bankrisk)
 
     return build
 
@@ -66,33 +74,38 @@ def _check_specs(step: Step) -> list[dg.AssetCheckSpec]:
     ]
 
 
-def _step_events(step: Step, context: dg.AssetExecutionContext, pipeline: Pipeline) -> Iterator[Event]:
+def _step_events(step: Step, context: dg.AssetExecutionContext, bankrisk: BankriskResource) -> Iterator[Event]:
     """Build a step if any of its tables or checks is selected, and report on all that this built."""
     tables = [table for table in step.outputs if dg.AssetKey(table) in context.selected_asset_keys]
-    selected_checks = {(key.asset_key.path[0], key.name) for key in context.selected_asset_check_keys}
-    checks = [check for check in _checks(step) if (check.table, check.name) in selected_checks]
-    if pipeline.failure or not (tables or checks):
+    selected = [check for check in _checks(step) if check_key(check) in context.selected_asset_check_keys]
+    if not (tables or selected):
         return
-    with as_failure():
+    recorder = bankrisk.recorder
+    with bankrisk.plain_failures():
         try:
-            record = pipeline.build(step.outputs[0], reread=False)
-        except Exception as error:
-            yield from unrecorded_rebuilds(pipeline, context.instance)
-            if isinstance(error, BrokenInvariant) and error.check in checks:
-                yield check_result(error.check, error.count)
+            record = bankrisk.pipeline.build(step.outputs[0])
+        except BankriskError as error:
+            bankrisk.pipeline.reporter.warn(f"{step.outputs[0]} failed; what does not rest on it goes on. {error}")
+            yield from recorder.rebuilds()
+            if isinstance(error, BrokenInvariant):
+                yield check_evaluation(error.check, error.count)
             raise
-        parents_were_rebuilt = False
-        for event in unrecorded_rebuilds(pipeline, context.instance, own=frozenset(tables)):
-            parents_were_rebuilt = True
+        with_parents = False
+        for event in recorder.rebuilds(but=tables):
+            with_parents = True
             yield event
         for table in tables:
-            pipeline.recorded.add(table)
-            yield dg.MaterializeResult(
-                asset_key=table,
-                metadata=table_metadata(pipeline, table),
-                data_version=dg.DataVersion(pipeline.version(table)),
-                # Dagster looked up the parents' versions before this op began.
-                tags=input_tags(table, context.instance) if parents_were_rebuilt else None,
+            yield from recorder.materialized(table, with_parents)
+    for check in _checks(step):
+        found = check_evaluation(check, record.offending_rows[check.id])
+        if check in selected:
+            yield dg.AssetCheckResult(
+                asset_key=found.asset_key,
+                check_name=found.check_name,
+                passed=found.passed,
+                severity=found.severity,
+                metadata=found.metadata,
+                description=found.description,
             )
-    for check in checks:
-        yield check_result(check, record.offending_rows[check.id])
+        elif check.table in tables and recorder.last_failed(check):
+            yield found

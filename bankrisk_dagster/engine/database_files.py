@@ -1,9 +1,13 @@
 """Naming a DuckDB file in SQL, and telling why one cannot be opened."""
 
+import hashlib
+import os
 import re
 from pathlib import Path
 
 import duckdb
+
+from bankrisk_dagster.user_cache import cache_folder
 
 # Half the usual size, so that less space is left unfilled. Smaller blocks would repeat long lists of names.
 BLOCK_BYTES = 131_072
@@ -20,6 +24,12 @@ _SIGNS_OF_DAMAGE = re.compile(
 def quoted(text: str | Path) -> str:
     """`text` as a SQL string literal, for the statements that take no parameters."""
     return "'" + str(text).replace("'", "''") + "'"
+
+
+def writable_place(folder: Path) -> Path:
+    """DuckDB misnames the log of a database with `?` in its path, links resolved. That one goes to the user's cache."""
+    real = str(folder.resolve())
+    return cache_folder() / f"work-{hashlib.sha256(os.fsencode(real)).hexdigest()[:16]}" if "?" in real else folder
 
 
 def is_damage(error: duckdb.Error) -> bool:

@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from filelock import FileLock, Timeout
 
+from bankrisk_dagster.engine.build.graph import all_steps
+from bankrisk_dagster.engine.build.reading import parse_cache
+from bankrisk_dagster.engine.build.runner import Pipeline, RunOptions
+from bankrisk_dagster.engine.build.warehouse import Warehouse
 from bankrisk_dagster.engine.fingerprints import file_digest
-from bankrisk_dagster.engine.graph import all_steps
-from bankrisk_dagster.engine.reading import parse_cache
-from bankrisk_dagster.engine.runner import Pipeline
-from bankrisk_dagster.engine.warehouse import Warehouse
 from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.ingest.formats.origin import Issue
 from bankrisk_dagster.ingest.listing import list_files, name_in, part_of
@@ -74,8 +74,8 @@ def survey(locations: Locations, settings: Settings, report: Callable[[FileSurve
             if count
             for name in (table, part_of(file.name))
         }
-        pipeline = Pipeline(all_steps(), scratch, settings, Warehouse(scratch.work, settings.compute))
-        pipeline.only_files = {paths[file.name] for file in _worth_comparing(files)}
+        options = RunOptions(only_files={paths[file.name] for file in _worth_comparing(files)})
+        pipeline = Pipeline(all_steps(), scratch, settings, Warehouse(scratch.work, settings.compute), options)
         try:
             issues += _cross_checks(pipeline, {id for file in files for id in file.filer_ids})
             sql = "SELECT 1 FROM firm_dates WHERE market_index IN (SELECT ticker FROM prices) LIMIT 1"

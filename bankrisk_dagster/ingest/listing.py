@@ -1,7 +1,7 @@
 """Which files a data folder holds."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NoReturn
 
@@ -24,10 +24,20 @@ def list_files(data: Path, parts: Iterable[str] | None = None) -> list[Path]:
         if not entry.is_dir():
             files.append(entry)
             continue
-        for folder, subfolders, names in os.walk(entry, onerror=_refuse, followlinks=True):
-            subfolders[:] = [name for name in subfolders if not _is_litter(name)]
-            files += [Path(folder, name) for name in names if not _is_litter(name)]
+        files += _files_under(entry, seen={data.resolve(), *data.resolve().parents})
     return sorted(path for path in files if wanted is None or part_of(name_in(data, path)) in wanted)
+
+
+def _files_under(top: Path, seen: set[Path]) -> Iterator[Path]:
+    """Links are followed, but no folder is entered twice, so a loop of links ends."""
+    for folder, subfolders, names in os.walk(top, onerror=_refuse, followlinks=True):
+        if (real := Path(folder).resolve()) in seen:
+            subfolders.clear()
+            continue
+        seen.add(real)
+        kept = sorted(name for name in subfolders if not _is_litter(name))
+        subfolders[:] = sorted(kept, key=lambda name: Path(folder, name).is_symlink())
+        yield from (Path(folder, name) for name in names if not _is_litter(name))
 
 
 def name_in(data: Path, path: Path) -> str:

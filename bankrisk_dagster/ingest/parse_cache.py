@@ -71,7 +71,7 @@ class ParseCache:
             return found
         announce()
         self.folder.mkdir(parents=True, exist_ok=True)
-        origin = Origin(name, self.settings)
+        origin = Origin(name, self.settings, sha256=content)
         return _write_entry(entry, parse_file(path, origin, self.layout), origin)
 
 

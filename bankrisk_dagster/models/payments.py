@@ -51,13 +51,11 @@ class Prepayment:
     def rate(self, coupons: Floats, market: Floats) -> Floats:
         if not self.response:
             return np.full(coupons.shape, float(self.level))
-        from bankrisk_dagster.models._kernels.arctangent import arctan_in_place
-
         loan, offered = (np.maximum(rate + self.borrower_spread, _LOWEST_RATE) for rate in (coupons, market))
         # In place, since each new array of all banks' claims costs more than the arithmetic.
         loan *= -self.steepness / offered
         loan += self.steepness * self.threshold
-        arctan_in_place(loan.ravel("K"))
+        np.arctan(loan, out=loan)
         loan *= -self.response
         loan += self.level
         return loan

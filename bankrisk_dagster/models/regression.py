@@ -91,9 +91,11 @@ def regress(
     if not absorb:
         design = np.column_stack([design, np.ones(len(values))])
         labels, inflation = [*labels, "constant"], np.append(inflation, np.nan)
-    projection = np.linalg.pinv(design)
-    coefficients = projection @ target
-    residuals = target - design @ coefficients
+    from statsmodels.regression.linear_model import OLS  # slow to import, so only where a study runs
+
+    robust = {"cov_type": "HAC", "cov_kwds": {"maxlags": lags}} if errors == "HAC" else {"cov_type": "HC0"}
+    fit = OLS(target, design, hasconst=not absorb).fit(**robust)
+    coefficients, residuals = fit.params, fit.resid
     r_squared = 1 - residuals @ residuals / (centred[:, 0] @ centred[:, 0])
     freedom = spare = len(values) - len(used) - effects
     if errors == "cluster":
@@ -102,7 +104,7 @@ def regress(
             raise NotEstimable(f"too few clusters ({len(clusters)})")
         std_error, freedom = _jackknife_errors(design, residuals, groups), len(clusters) - 1
     else:
-        std_error = _sandwich_errors(projection * residuals, lags if errors == "HAC" else 0)
+        std_error = fit.bse
     # Each kind allows for the degrees of freedom that the fixed effects use, and two of them for the terms' as well.
     counted = len(values) if errors in ("HC1", "HAC") else len(values) - len(labels)
     std_error = std_error * np.sqrt(counted / spare)
@@ -153,17 +155,6 @@ def _numbers(data: Columns, names: Sequence[str]) -> np.ndarray:
     for at, column in found.items():
         values[:, at] = column.to_numpy(float, na_value=np.nan) if isinstance(column, pd.Series) else column
     return values
-
-
-def _sandwich_errors(influence: np.ndarray, lags: int) -> np.ndarray:
-    """White's errors, or with `lags` Newey and West's, from each row's influence on each coefficient.
-
-    statsmodels gives the same, but importing it takes longer than all of the regressions do.
-    """
-    variances = np.square(influence).sum(axis=1)
-    for lag in range(1, lags + 1):
-        variances += 2 * (1 - lag / (lags + 1)) * (influence[:, lag:] * influence[:, :-lag]).sum(axis=1)
-    return np.sqrt(variances)
 
 
 def _jackknife_errors(design: np.ndarray, residuals: np.ndarray, groups: np.ndarray) -> np.ndarray:

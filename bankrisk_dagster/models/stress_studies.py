@@ -10,7 +10,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bankrisk_dagster.models.regression import Limits, Study, regress, run_models
-from bankrisk_dagster.models.significance import correlation_p_value, mean_ranks
 
 _RATIOS = [f"{ratio}_ratio_{point}" for ratio in ("common", "tier1", "leverage") for point in ("end", "min")]
 _SUPERVISORY_BY_MARKET_MEASURE = {
@@ -45,8 +44,10 @@ def rank_correlation(first: ArrayLike, second: ArrayLike, min_observations: int 
     x, y = x[both], y[both]
     if len(x) < min_observations or np.ptp(x) == 0 or np.ptp(y) == 0:
         return np.nan, np.nan, len(x)
-    correlation = float(np.corrcoef(mean_ranks(x), mean_ranks(y))[0, 1])
-    return correlation, correlation_p_value(correlation, len(x)), len(x)
+    from scipy.stats import spearmanr  # a second to import, which a run without studies should not pay
+
+    found = spearmanr(x, y)
+    return float(found.statistic), float(found.pvalue), len(x)
 
 
 def compare_rankings(banks: pd.DataFrame, min_banks: int = 10, min_group_banks: int = 6) -> pd.DataFrame:

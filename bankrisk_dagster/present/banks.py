@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.engine.publish.results import Results
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.errors import BankriskError
 
 _SUGGESTIONS = 8

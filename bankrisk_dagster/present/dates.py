@@ -1,12 +1,11 @@
 """Tells the dates that can speak for all banks from the thin ones, by table `coverage`."""
 
-from bankrisk_dagster.discovery import displayed
+from bankrisk_dagster.engine.schema.display import display
 
 
 def measure_of(table: str) -> str:
     """The measure in `coverage` whose dates a table shares."""
-    measure: str = displayed("dates_of").get(table, table)
-    return measure
+    return display().dates_of.get(table, table)
 
 
 def is_thin(table: str, basis: str, day: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.present.banks import printable
 
 Row = Mapping[str, Any]

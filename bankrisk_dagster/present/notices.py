@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from datetime import date
 
-from bankrisk_dagster.discovery import displayed
-from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.engine.publish.results import Results
+from bankrisk_dagster.engine.schema.display import display
 
 STALE_HEADING = "Some sources end early. Get newer files with `bankrisk fetch`, then run again."
 
@@ -17,9 +17,7 @@ def stale_sources(results: Results) -> list[str]:
     today = None if results.info["fictional"] else date.today()
     results.connection.execute("SET VARIABLE today = ?::DATE", [today])
     results.connection.execute("SET VARIABLE settings = ?::JSON", [results.info["settings"]])
-    return [
-        text for sql in displayed("stale").values() for (text,) in results.connection.execute(sql).fetchall() if text
-    ]
+    return [text for sql in display().stale.values() for (text,) in results.connection.execute(sql).fetchall() if text]
 
 
 def stale_notice(results: Results) -> list[str]:

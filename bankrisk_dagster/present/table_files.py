@@ -8,9 +8,9 @@ from typing import Any
 import duckdb
 import xlsxwriter
 
-from bankrisk_dagster.discovery import display_of, measure_folders
 from bankrisk_dagster.engine.database_files import quoted
-from bankrisk_dagster.engine.results import FICTIONAL_WARNING, Results
+from bankrisk_dagster.engine.publish.results import FICTIONAL_WARNING, Results
+from bankrisk_dagster.engine.schema.display import display
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.files import renamed_into
 from bankrisk_dagster.locations import FICTIONAL_MARKER
@@ -30,7 +30,7 @@ def tables_to_export(results: Results, named: Sequence[str], everything: bool) -
             near = difflib.get_close_matches(name, stored)
             hint = f"did you mean {' or '.join(near)}?" if near else f"choose from {', '.join(stored)}"
             raise BankriskError(f"there is no table {name!r}; {hint}")
-    main = [name for folder in measure_folders() for name in display_of(folder).get("exports", []) if name in stored]
+    main = [name for name in display().exports if name in stored]
     chosen = stored if everything else named or main
     return list(dict.fromkeys([*chosen, "run_info"]))
 

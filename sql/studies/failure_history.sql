@@ -1,3 +1,4 @@
+-- Layer: studies
 WITH counts AS (
     SELECT last_day(date_trunc('quarter', date) + INTERVAL 2 MONTH) AS report_date, count(*) AS failures
     FROM bank_failures

@@ -1,3 +1,4 @@
+-- Layer: studies
 WITH loans AS (
     SELECT
         loan.borrower, loan.loan_type, loan.amount, loan.date >= $studies__lending_shock AS is_after,

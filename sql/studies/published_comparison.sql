@@ -1,3 +1,4 @@
+-- Layer: studies
 -- Where we have a figure firm by firm, that of several is their sum, and needs every one of them.
 WITH computed AS (
     SELECT

@@ -1,3 +1,4 @@
+-- Layer: studies
 WITH wanted_dates AS (
     SELECT DISTINCT date FROM published_figures
 ),

@@ -1,3 +1,4 @@
+-- Layer: studies
 WITH windows AS (
     SELECT study, start_date, end_date FROM study_windows WHERE purpose = 'regression'
 ),

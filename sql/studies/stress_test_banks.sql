@@ -1,3 +1,4 @@
+-- Layer: studies
 WITH at_start AS (
     SELECT
         bank.exercise, bank.bank, srisk.date, srisk.lrmes, srisk.market_loss, srisk.srisk,

@@ -1,3 +1,4 @@
+-- Layer: studies
 WITH chosen AS (
     SELECT *
     FROM stress_test_results

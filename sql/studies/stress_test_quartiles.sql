@@ -1,3 +1,4 @@
+-- Layer: studies
 WITH covered AS (
     SELECT exercise, bank, distressed_csi, distressed_zone, coalesce(tier1_ratio_min, tier1_ratio_end) AS stressed_tier1_ratio
     FROM stress_test_banks

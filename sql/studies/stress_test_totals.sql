@@ -1,3 +1,4 @@
+-- Layer: studies
 WITH banks AS (
     SELECT
         bank.*, given.risk_weighted_assets_start, given.sovereign_buffer, given.tier1_ratio_start, given.total_ratio_start,

@@ -81,3 +81,17 @@ def test_export_defaults_to_the_main_results_and_refuses_unknown_tables(command,
     written = command("export", "--to", tmp_path, "--out", demo_published)
     assert all(f"{name}.csv" in written for name in ("csi", "scorecard", "inflation_losses", "run_info", "columns"))
     assert "did you mean srisk" in command("export", "srisks", "--out", demo_published, status=1)
+
+
+def test_show_leads_with_the_key_figures_and_the_flags(command, demo_published):
+    shown = command("show", "ICARUS", "--out", demo_published)
+    order = [
+        "Key figures",
+        "Total assets",
+        "Failure within a year",
+        "SRISK (",
+        "Flags for",
+        "Further figures",
+        "ΔCoVaR",
+    ]
+    assert sorted(order, key=shown.index) == order

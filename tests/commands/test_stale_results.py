@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from bankrisk_dagster.cli import main
-from bankrisk_dagster.engine.publish import publish
+from bankrisk_dagster.engine.publish.writing import publish
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.present.report.page import write_report
 from bankrisk_dagster.present.terminal.summary import summary

@@ -3,7 +3,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.discovery import displayed
+from bankrisk_dagster.engine.schema.display import display
 from bankrisk_dagster.locations import PACKAGE_DIR, SQL_DIR
 from bankrisk_dagster.measures.coverage.rule import Count, is_well_covered, usual_counts
 
@@ -56,8 +56,8 @@ def test_a_total_names_the_large_firm_that_it_has_lost(planted):
 
 
 def test_each_phrase_that_cannot_move_a_figure_is_in_a_caution():
-    sources = [*SQL_DIR.glob("cautions/*/*.sql"), PACKAGE_DIR / "models" / "price_doubts.py"]
+    sources = [*SQL_DIR.glob("*/cautions/*/*.sql"), PACKAGE_DIR / "models" / "price_doubts.py"]
     cautions = " ".join(path.read_text("utf-8") for path in sources)
-    entries = [*displayed("show").values(), *displayed("figures").values()]
-    phrases = {phrase for entry in entries for phrase in entry.get("unmoved_by", [])}
+    entries = [*display().show.values(), *display().figures.values()]
+    phrases = {phrase for entry in entries for phrase in entry.unmoved_by}
     assert phrases and {phrase for phrase in phrases if phrase not in cautions} == set()

@@ -5,10 +5,11 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.graph import all_steps
+from bankrisk_dagster.engine.build.graph import all_steps
+from bankrisk_dagster.engine.build.runner import RunOptions
 from bankrisk_dagster.engine.opening import open_pipeline
-from bankrisk_dagster.engine.publish import publish
+from bankrisk_dagster.engine.publish.writing import publish
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.settings import load_settings
 from tests.demo_files import copy_matching
@@ -34,8 +35,8 @@ class Site:
     def configure(self, more=""):
         self.locations.config.write_text(SETTINGS + more)
 
-    def open(self):
-        return open_pipeline(all_steps(), self.locations, load_settings(self.locations.config))
+    def open(self, **options):
+        return open_pipeline(all_steps(), self.locations, load_settings(self.locations.config), RunOptions(**options))
 
     def publish(self):
         """A whole run without Dagster's start-up. Returns the steps that it built."""

@@ -1,3 +1,5 @@
+import shutil
+import tomllib
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -6,8 +8,9 @@ import pytest
 from dagster._core.workspace.load import location_origins_from_yaml_paths
 
 from bankrisk_dagster.definitions import build_definitions
-from bankrisk_dagster.defs.automation import folder_sensor, schedules
-from bankrisk_dagster.defs.freshness import freshness
+from bankrisk_dagster.defs.folder_sensor import folder_sensor
+from bankrisk_dagster.defs.input_checks import freshness
+from bankrisk_dagster.defs.jobs import schedules
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.locations import DEMO_DIR
 from bankrisk_dagster.settings.operations import OperationSettings
@@ -26,6 +29,25 @@ def test_schedules_run_in_new_york_time_and_start_switched_off(site):
         "after_the_close": ("market_only", "30 18 * * 1-5", "America/New_York", stopped),
         "weekly": ("everything", "0 6 * * 6", "America/New_York", stopped),
     }
+
+
+def test_one_setting_switches_the_schedules_and_the_sensor_on(site):
+    automated = OperationSettings(automate=True)
+    started = [*schedules(automated), folder_sensor(site.locations, automated)]
+    assert [one.default_status.value for one in started] == ["RUNNING"] * 3
+
+
+def test_the_sensor_gives_up_after_three_runs_that_were_stopped(site):
+    shutil.copyfile(DEMO_DIR / NEW_QUARTER, site.data / NEW_QUARTER)
+    sensor, requests = folder_sensor(site.locations, OperationSettings()), 0
+    with dg.instance_for_test() as instance:
+        context = dg.build_sensor_context(instance=instance)
+        for _ in range(8):
+            if isinstance(answer := sensor(context), dg.RunRequest):
+                requests += 1
+                tags = {**answer.tags, "dagster/sensor_name": sensor.name}
+                instance.add_run(dg.DagsterRun("everything", tags=tags, status=dg.DagsterRunStatus.CANCELED))
+    assert requests == 3 and "Start the next by hand" in answer.skip_message
 
 
 def test_a_bad_cron_line_is_refused_by_name():
@@ -60,3 +82,5 @@ def test_freshness_fails_past_the_limit(planted, age, passes):
 def test_the_checkouts_workspace_names_the_definitions():
     (origin,) = location_origins_from_yaml_paths([str(ROOT / "workspace.yaml")])
     assert origin.loadable_target_origin.module_name == build_definitions.__module__
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["dg"]["project"]
+    assert project["code_location_target_module"] == build_definitions.__module__

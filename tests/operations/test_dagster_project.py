@@ -45,8 +45,8 @@ def test_every_asset_has_a_code_version_and_links_to_its_source(tmp_path):
     for spec in definitions.resolve_all_asset_specs():
         (reference,) = spec.metadata["dagster/code_references"].code_references
         sources[spec.key.path[0]] = Path(reference.file_path)
-        assert spec.code_version and Path(reference.file_path).is_file(), spec.key
-    assert sources["srisk"] == ROOT / "sql" / "marts" / "srisk.sql"
+        assert (spec.code_version or spec.partitions_def) and Path(reference.file_path).is_file(), spec.key
+    assert sources["srisk"] == ROOT / "sql" / "shortfall" / "srisk.sql"
 
 
 def test_a_command_line_run_is_in_the_uis_history_and_edited_sql_is_stale_there(site, bankrisk, tmp_path):
@@ -59,10 +59,12 @@ def test_a_command_line_run_is_in_the_uis_history_and_edited_sql_is_stale_there(
         assert {"prices", "srisk", "report_html"} <= materialized
         assert not any(name.startswith("download_") for name in materialized)
         assert stale_assets(build_definitions(site.locations), instance) == set()
+        events = [entry.dagster_event for entry in instance.all_logs(instance.get_runs()[0].run_id)]
+        assert 600 < sum(1 for event in events if event and not event.partition) < 800
 
     for folder in ("bankrisk_dagster", "sql", "seeds/reference"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.nb?"))
-    edited = tmp_path / "sql" / "marts" / "cash_requirement.sql"
+    edited = tmp_path / "sql" / "shortfall" / "cash_requirement.sql"
     edited.write_text(edited.read_text().replace("= 3 THEN", ">= 2 THEN"))
     script = f"""
 import runpy, dagster as dg

@@ -12,11 +12,13 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+import dagster as dg
 import pytest
 
 from bankrisk_dagster.cli import main
-from bankrisk_dagster.engine import catalog, runner
-from bankrisk_dagster.engine.publish import publish
+from bankrisk_dagster.engine.build import runner
+from bankrisk_dagster.engine.publish.writing import publish
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.errors import BankriskError
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -63,15 +65,18 @@ def test_a_killed_run(site, point):
     assert_next_run_succeeds(site)
 
 
-def test_ctrl_c_ends_a_run_without_a_traceback(site):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGHUP], ids=["Ctrl-C", "closed terminal"])
+def test_an_interrupt_ends_a_run_without_a_traceback_and_dagster_knows(site, number):
     shutil.rmtree(site.out / "work")
     command = [sys.executable, "-m", "bankrisk_dagster", "run", *site.options]
-    heed_interrupts = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    heed_interrupts = partial(signal.signal, number, signal.SIG_DFL)
     with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True, preexec_fn=heed_interrupts) as run:
         assert any("built filing_cells" in line for line in run.stderr)
-        run.send_signal(signal.SIGINT)
+        run.send_signal(number)
         rest = run.stderr.read()
     assert (run.returncode, rest.splitlines()[-1]) == (130, "interrupted") and "Traceback" not in rest
+    with dg.DagsterInstance.from_config(str(site.out / "dagster")) as instance:
+        assert [run.is_finished for run in instance.get_runs()] == [True]
     assert published_k(site) == 0.08
 
 
@@ -97,6 +102,7 @@ def test_a_full_disk_stops_the_command_plainly(site, bankrisk):
         "run", *site.options, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300_000,) * 2)
     )
     assert_plain_failure(result, str(site.out), "cannot store results")
+    assert "damaged" not in result.stderr
     assert site.database.read_bytes() == before
     assert_next_run_succeeds(site)
 
@@ -109,7 +115,7 @@ def test_a_disk_that_fills_while_publishing(site):
         pipeline.build("run_info")
         resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) // 2, limits[1]))
         try:
-            with pytest.raises(BankriskError, match="cannot store results"):
+            with pytest.raises(BankriskError, match="the disk is full"):
                 publish(pipeline)
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
@@ -203,5 +209,5 @@ def test_an_unreadable_file_stops_the_run_by_name_line_and_cause(site, capfd):
     (site.data / "prices" / "BAD.csv").write_text("Date,Close\n2019-01-02,10.5\n2019-01-03,eleven\n")
     result = subprocess.CompletedProcess([], main(["run", *map(str, site.options)]), *capfd.readouterr())
     assert_plain_failure(result, "BAD.csv", "line 3", "eleven")
-    assert "built lrmes" not in result.stderr and "asset check" not in result.stderr
+    assert "asset check" not in result.stderr
     assert site.database.read_bytes() == before

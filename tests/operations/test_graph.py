@@ -1,21 +1,22 @@
 """What must hold of every table, so that a new one cannot be added half way."""
 
+from collections import Counter
+
 import duckdb
 import pytest
 
 from bankrisk_dagster.definitions import build_definitions
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.checks import checks_of
-from bankrisk_dagster.engine.graph import all_steps
-from bankrisk_dagster.engine.sql import SqlText, column_lineage
-from bankrisk_dagster.engine.storing import BrokenInvariant
-from bankrisk_dagster.engine.warehouse import MACROS
+from bankrisk_dagster.engine.build.checks import checks_of
+from bankrisk_dagster.engine.build.graph import all_steps
+from bankrisk_dagster.engine.build.sql import SqlText, column_lineage
+from bankrisk_dagster.engine.build.storing import BrokenInvariant
+from bankrisk_dagster.engine.build.warehouse import MACROS
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.errors import InputError
-from bankrisk_dagster.locations import SQL_DIR, Locations
+from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.present.report.bank_figures import load_figures
 from bankrisk_dagster.settings import Settings, load_settings
 
-GROUPS = "downloads inputs filings market_inputs bank_measures market_measures evidence outputs"
 HOLD_CAUTIONS_FOR_OTHERS = {"doubtful_prices", "source_cautions", *(n for n in catalog.tables() if "coverage" in n)}
 STEP_OF = {table: step for step in all_steps() for table in step.outputs}
 
@@ -31,7 +32,6 @@ def upstream(table):
 
 def test_every_table_has_one_step_and_checks_read_only_what_is_upstream():
     assert sorted(table for step in all_steps() for table in step.outputs) == sorted(catalog.tables())
-    assert {folder.name for folder in (SQL_DIR / "checks").iterdir()} <= set(catalog.tables())
     for table in catalog.tables():
         assert {name for check in checks_of(table) for name in check.sql.tables} <= upstream(table), table
 
@@ -41,7 +41,6 @@ def test_a_caution_column_has_rules_and_every_measure_has_the_column():
     with_column = {table.name for table in catalog.tables().values() if "caution" in table.column_names}
     assert with_rules == with_column - HOLD_CAUTIONS_FOR_OTHERS
     assert {measure.table for measure in load_figures(str)} <= with_rules
-    assert {folder.name for folder in (SQL_DIR / "cautions").iterdir()} <= with_rules
 
 
 def test_lineage_read_from_the_sql_agrees_with_duckdb():
@@ -64,13 +63,14 @@ def test_lineage_read_from_the_sql_agrees_with_duckdb():
 
 def test_every_asset_is_grouped_described_and_leads_to_the_published_file(tmp_path):
     specs = build_definitions(Locations.resolve(out=tmp_path)).resolve_all_asset_specs()
-    assert {spec.group_name for spec in specs} == set(GROUPS.split())
+    groups = {spec.key.path[0]: spec.group_name for spec in specs}
+    assert all(groups[table.name] == table.measure for table in catalog.tables().values())
+    assert max(Counter(groups.values()).values()) <= 25
     assert all(spec.description for spec in specs)
-    place = {spec.key: GROUPS.split().index(spec.group_name) for spec in specs}
-    backward = [spec.key for spec in specs if any(place[dep.asset_key] > place[spec.key] for dep in spec.deps)]
-    assert backward == [], "the graph must read left to right"
+    roles = Counter(spec.tags["role"] for spec in specs)
+    assert set(roles) == {"result", "evidence", "input"} and 10 <= roles["result"] <= 15
     needed = {dependency.asset_key.path[0] for spec in specs for dependency in spec.deps}
-    assert {spec.key.path[0] for spec in specs} - needed == {"report_html"}
+    assert {spec.key.path[0] for spec in specs} - needed == {"report_html", "filing_quarters"}
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,10 @@ import shutil
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.engine import catalog, copying, drafts
-from bankrisk_dagster.engine.warehouse import Query, Warehouse
+from bankrisk_dagster.engine.build.reporting import Reporter
+from bankrisk_dagster.engine.build.warehouse import Query, Warehouse
+from bankrisk_dagster.engine.publish import copying
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.locations import DEMO_DIR
 from bankrisk_dagster.settings.operations import ComputeSettings
 from benchmarks.against_release import amend
@@ -52,8 +54,12 @@ def test_a_new_quarter_rebuilds_only_itself_and_resumes_the_ledgers(site):
     newest = next(DEMO_DIR.glob("call/*03312020.zip"))
     shutil.copyfile(newest, site.data / "call" / newest.name)
     said = []
-    with site.open() as pipeline:
-        pipeline.progress = said.append
+
+    class Listener(Reporter):
+        def finished(self, step, outcome):
+            said.extend(outcome)
+
+    with site.open(reporter=Listener()) as pipeline:
         pipeline.build("rate_scenarios")
         pipeline.build("scorecard")
     for table in [
@@ -114,18 +120,15 @@ def test_a_damaged_ledger_state_is_passed_over(site, tmp_path):
     assert found[0] == found[1]
 
 
-def test_a_file_that_began_as_a_copy_of_the_working_database_is_like_any_other(site, monkeypatch, tmp_path):
-    monkeypatch.setattr(copying, "_ROWS_WORTH_A_FILE_COPY", 0)
-    start, copies = drafts.start_from_working, []
-    monkeypatch.setattr(drafts, "start_from_working", lambda *given: copies.append(start(*given)) or copies[-1])
-    copy = type(site)(site.root, tmp_path / "copy")
-    copy.publish()
-    for sql in (
-        "SELECT table_name, comment FROM duckdb_tables() ORDER BY ALL",
-        "SELECT table_name, column_name, data_type, comment FROM duckdb_columns() WHERE NOT internal ORDER BY ALL",
-    ):
-        assert copy.query(sql).equals(site.query(sql))
-    amend(next(site.data.glob("call/*12312019.zip")))
-    site.publish()
-    copy.publish()
-    assert copies == [True] and not site.differences(copy)
+def test_a_quarter_that_is_asked_for_is_built_again_with_the_same_result(site, tmp_path):
+    before = type(site)(tmp_path)
+    shutil.copytree(site.out, before.out)
+    with site.open() as pipeline:
+        pipeline.warehouse.connection.execute("UPDATE liquidity_risk SET liquidity_risk = 9")
+        pipeline.outdate("2019-06-30")
+        pipeline.build("liquidity_risk")
+        spoiled = "SELECT DISTINCT report_date::VARCHAR FROM liquidity_risk WHERE liquidity_risk = 9 ORDER BY 1"
+        assert pipeline.warehouse.connection.execute(spoiled).fetchall() == [("2019-03-31",)]
+        pipeline.outdate("2019-03-31")
+    assert {"value_payment_streams", "balance_sheets"} <= site.publish()
+    assert not site.differences(before)

@@ -3,6 +3,7 @@
 import sqlite3
 import threading
 from contextlib import closing
+from pathlib import Path
 
 import dagster as dg
 import pytest
@@ -69,3 +70,9 @@ def test_a_failed_write_locks_nobody_out(instance):
         connection.exec_driver_sql("DELETE FROM asset_keys")
         connection.exec_driver_sql("DELETE FROM no_such_table")
     write_at_once(instance)
+
+
+def test_the_write_ahead_log_stays_small(instance):
+    for number in range(1500):
+        instance.report_runless_asset_event(dg.AssetMaterialization(f"table_{number % 50}", description="x" * 2000))
+    assert Path(instance.event_log_storage.path_for_shard("index") + "-wal").stat().st_size < 8e6

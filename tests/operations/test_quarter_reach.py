@@ -2,10 +2,10 @@
 
 import pytest
 
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.graph import all_steps
-from bankrisk_dagster.engine.quarters import narrowed_inputs, with_neighbours, within
-from bankrisk_dagster.engine.sql import SqlText
+from bankrisk_dagster.engine.build.graph import all_steps
+from bankrisk_dagster.engine.build.quarters import narrowed_inputs, with_neighbours, within
+from bankrisk_dagster.engine.build.sql import SqlText
+from bankrisk_dagster.engine.schema import catalog
 
 # Far apart, so that none is another's neighbour: two crises and the newest.
 QUARTERS = ["2009-03-31", "2020-06-30", "2023-12-31"]

@@ -12,12 +12,16 @@ import pytest
 
 from bankrisk_dagster import __version__
 from bankrisk_dagster.definitions import build_definitions
-from bankrisk_dagster.engine import catalog, runner, storing
-from bankrisk_dagster.engine.checks import Check, checks_of
-from bankrisk_dagster.engine.graph import all_steps
-from bankrisk_dagster.engine.sql import SqlText
+from bankrisk_dagster.engine.build import runner, storing
+from bankrisk_dagster.engine.build.checks import Check, checks_of
+from bankrisk_dagster.engine.build.graph import all_steps
+from bankrisk_dagster.engine.build.sql import SqlText
+from bankrisk_dagster.engine.publish.results import open_results
+from bankrisk_dagster.engine.publish.writing import publish
+from bankrisk_dagster.engine.schema import catalog
 
 YES = dg.MetadataValue.bool(True)
+QUIET = {"loggers": {"console": {"config": {"log_level": "ERROR"}}}}
 EVERY_RUN = {step.name for step in all_steps() if step.always}
 
 
@@ -36,10 +40,7 @@ def restate(site):
 
 def run_job(site, name, **overrides):
     job = build_definitions(site.locations).resolve_job_def(name)
-    config = {
-        "resources": {"bankrisk": {"config": overrides}},
-        "loggers": {"console": {"config": {"log_level": "ERROR"}}},
-    }
+    config = {"resources": {"bankrisk": {"config": overrides}}, **QUIET}
     return job.execute_in_process(run_config=config, raise_on_error=False)
 
 
@@ -91,6 +92,29 @@ def test_a_restated_filing_and_its_zone_move_are_listed(site):
     assert "Cells changed: 1. The largest is BHCK1403" in changes["restated"]
     assert changes["zone"].endswith("to red")
     assert len(site.query("FROM changes")) == 2
+
+
+def test_a_restatement_is_listed_again_after_the_database_is_restored_from_a_backup(site, tmp_path):
+    shutil.copy2(site.database, tmp_path / "backup")
+    restate(site)
+    site.publish()
+    shutil.copy2(tmp_path / "backup", site.database)
+    site.publish()
+    assert len(site.query("FROM changes WHERE kind = 'restated'")) == 1
+
+
+def test_files_that_change_during_a_run_are_not_passed_off_as_read(site):
+    with site.open() as pipeline:
+        pipeline.build("input_files")
+        restate(site)
+        (site.data / "prices" / "ATLANTIS.csv.gz").rename(site.data / "prices" / "NEW.csv.gz")
+        publish(pipeline)
+    found = dict(site.query("SELECT source, message FROM data_issues WHERE message LIKE 'not loaded%'").to_numpy())
+    assert {name: message.split()[4].strip(",") for name, message in found.items()} == {
+        "y9c/BHCF20191231.ZIP": "changed",
+        "prices/ATLANTIS.csv.gz": "been",
+        "prices/NEW.csv.gz": "added",
+    }
 
 
 def test_the_published_file_records_versions_settings_and_input_hashes(site):
@@ -150,8 +174,12 @@ def test_the_market_job_takes_launchpad_settings_and_leaves_filings_alone(site):
     assert "srisk" in rebuilt and not rebuilt & {"lrmes", "yield_curves", "payment_streams"}
     assert site.query("SELECT DISTINCT k FROM srisk").k.item() == 0.07
     assert site.query("FROM changes WHERE kind = 'restated'").empty
+    with open_results(site.database) as results:
+        assert "lack a change to y9c/BHCF20191231.ZIP" in results.notices[-1]
+    assert "lack a change to y9c/BHCF20191231.ZIP" in site.locations.report.read_text("utf-8")
     assert run_job(site, "filings_only").success
     assert len(site.query("FROM changes WHERE kind = 'restated'")) == 1
+    assert site.query("FROM data_issues WHERE message LIKE 'not loaded%'").empty
 
 
 def test_a_launchpad_override_keeps_the_files_other_nested_settings(site):
@@ -174,3 +202,22 @@ def test_a_broken_invariant_blocks_publishing(site, monkeypatch):
     assert failure.step_key == "srisk"
     assert "srisk.shares_add_up_to_one failed" in failure.step_failure_data.error.message
     assert site.database.read_bytes() == before
+
+
+def test_a_check_that_jobs_do_not_report_shows_when_it_fails_and_when_it_holds_again(site, monkeypatch):
+    key, job = (
+        dg.AssetCheckKey(dg.AssetKey("srisk"), "key_is_unique"),
+        build_definitions(site.locations).resolve_job_def("market_only"),
+    )
+    broken = Check("srisk", key.name, "A claim that every row breaks.", True, SqlText("SELECT * FROM srisk"))
+    with dg.instance_for_test() as instance:
+
+        def status_after_a_run():
+            job.execute_in_process(QUIET, instance, raise_on_error=False)
+            return instance.event_log_storage.get_latest_asset_check_execution_by_key([key])[key].status.value
+
+        with monkeypatch.context() as patch:
+            for module in (runner, storing):
+                patch.setattr(module, "checks_of", lambda table: [broken] if table == "srisk" else checks_of(table))
+            assert status_after_a_run() == "FAILED"
+        assert status_after_a_run() == "SUCCEEDED"

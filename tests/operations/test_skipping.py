@@ -7,11 +7,13 @@ from dataclasses import replace
 import duckdb
 import pytest
 
-from bankrisk_dagster.engine import fingerprints, sql
+from bankrisk_dagster.engine import fingerprints
+from bankrisk_dagster.engine.build import sql
+from bankrisk_dagster.engine.build.graph import all_steps, check_layers
+from bankrisk_dagster.engine.build.sql import SqlText
+from bankrisk_dagster.engine.build.storing import BrokenInvariant
 from bankrisk_dagster.engine.database_files import is_damage
-from bankrisk_dagster.engine.graph import all_steps, layer_violations
-from bankrisk_dagster.engine.sql import SqlText
-from bankrisk_dagster.engine.storing import BrokenInvariant
+from bankrisk_dagster.errors import InputError
 
 
 @pytest.mark.parametrize(
@@ -93,11 +95,9 @@ def test_an_error_that_only_mentions_damage_leaves_the_working_database_alone(pl
 
 
 def test_sql_layers_read_only_earlier_ones_even_through_python():
-    assert layer_violations(all_steps()) == []
     steps = [replace(s, inputs=("scorecard_test",)) if s.name == "system_conditions" else s for s in all_steps()]
-    assert layer_violations(steps) == [
-        "sql/core/system_conditions.sql reads scorecard_test, of the later layer studies"
-    ]
+    with pytest.raises(InputError, match=r"system_conditions\.sql: reads scorecard_test, of the later layer studies"):
+        check_layers(steps)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.ingest import parse_cache as cache
 from bankrisk_dagster.ingest.listing import part_of
 

@@ -12,7 +12,7 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from bankrisk_dagster import cli, definitions, models
-from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.settings import Settings
 

@@ -14,8 +14,8 @@ import pandas as pd
 import pytest
 
 from bankrisk_dagster.cli import main
-from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.fingerprints import digest
+from bankrisk_dagster.engine.schema import catalog
 from tests.demo_files import copy_matching
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -95,6 +95,9 @@ def test_results_of_a_release_are_shown_explained_exported_and_updated(tmp_path,
     if schema == 1:
         assert "merton.discount_debt = true" in explained["merton_volatility"]
         assert 'csi.guaranteed_loans = "include"' in explained["csi"]
+        assert main(["watch", *map(str, options)]) == 1
+        refusal = capsys.readouterr().err
+        assert "Update them with `bankrisk run`" in refusal and "needs" not in refusal
     else:
         assert 'failure.model = "book_equity"' in command("explain", "ATLANTIS", "failure_risk")
         assert "Watch list for " in command("watch")

@@ -4,10 +4,10 @@ import pytest
 from playwright.sync_api import expect
 
 from bankrisk_dagster.defs.previews import preview_metadata
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.graph import all_steps
+from bankrisk_dagster.engine.build.graph import all_steps
 from bankrisk_dagster.engine.opening import open_pipeline
-from bankrisk_dagster.engine.publish import publish
+from bankrisk_dagster.engine.publish.writing import publish
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.present.report.page import write_report
 from bankrisk_dagster.settings import parse_settings

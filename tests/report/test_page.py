@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from bankrisk_dagster.engine.results import open_results
+from bankrisk_dagster.engine.publish.results import open_results
 from bankrisk_dagster.present.report.page import write_report
 
 VIEWS = ["watch", "overview", "ranking", "filers", "record", "studies", "papers", "issues"]

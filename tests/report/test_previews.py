@@ -9,11 +9,12 @@ import pytest
 from markdown_it import MarkdownIt
 from PIL import Image
 
-from bankrisk_dagster.defs.charts import Chart, chart_uri, charts
+from bankrisk_dagster.defs.charts import chart_uri
 from bankrisk_dagster.defs.previews import preview_metadata
-from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.schema import catalog
+from bankrisk_dagster.engine.schema.display import Chart, display
 
-CHARTED_GROUPS = {"filings", "bank_measures", "market_measures", "evidence"}
+LISTS = {"input_files", "run_info", "changes"}
 
 
 @pytest.fixture(scope="module")
@@ -36,9 +37,8 @@ def cells(metadata):
 
 
 def test_every_result_table_of_the_demo_has_a_small_chart_and_rows(previews):
-    assert set(charts()) <= set(catalog.tables())
     for name, table in catalog.tables().items():
-        if (table.group in CHARTED_GROUPS and table.published) or name in charts():
+        if (table.role != "input" and table.published and name not in LISTS) or name in display().charts:
             assert len(previews[name]["chart"].value) < 40_000, name
             assert len(picture(previews[name]["chart"].value).getcolors()) > 8, name
             assert len(cells(previews[name])) == min(10, previews[name]["dagster/row_count"]), name
@@ -67,7 +67,9 @@ def test_an_empty_table_says_what_it_needs(only_prices):
 def test_a_line_is_not_drawn_across_a_gap():
     def ink_in_the_middle(years):
         days = [day for year in years for day in pd.date_range(f"{year}-01-01", periods=4, freq="QE")]
-        image = picture(chart_uri(Chart("lines", "", ""), pd.DataFrame({"day": days, "y": 1.0}))).convert("RGB")
+        image = picture(
+            chart_uri(Chart(kind="lines", title="", sql=""), pd.DataFrame({"day": days, "y": 1.0}))
+        ).convert("RGB")
         middle = [image.getpixel((image.width // 2, y)) for y in range(image.height // 4, image.height * 3 // 4)]
         return any(blue - red > 40 for red, _, blue in middle)
 

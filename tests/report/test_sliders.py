@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from bankrisk_dagster.engine.results import open_results
+from bankrisk_dagster.engine.publish.results import open_results
 
 LATEST = "SELECT ticker, srisk FROM srisk WHERE srisk IS NOT NULL QUALIFY date = max(date) OVER () ORDER BY srisk DESC"
 

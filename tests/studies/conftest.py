@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.engine.graph import all_steps
+from bankrisk_dagster.engine.build.graph import all_steps
 
 
 @pytest.fixture

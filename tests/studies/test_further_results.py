@@ -7,7 +7,7 @@ import statsmodels.api as sm
 
 from bankrisk_dagster import models
 from bankrisk_dagster.defs.previews import preview_metadata
-from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.models.regression import regress
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.schema import catalog
 
 BASELINE = "FROM regression_results WHERE study = 'covid_crash' AND model = 'baseline' AND term = 'liquidity_risk'"
 
@@ -11,7 +11,7 @@ def test_the_demo_exercises_every_study(demo):
     windows = demo.query("SELECT study FROM study_windows WHERE purpose = 'regression'").study
     others = {"system_drawdowns", "lending", "bank_failures", "volatility after Utopia 2011"}
     assert {*windows, *others} <= set(demo.query("SELECT study FROM regression_results").study)
-    evidence = [name for name, table in catalog.tables().items() if table.group == "evidence"]
+    evidence = [name for name, table in catalog.tables().items() if table.role != "input" and name != "changes"]
     counts = demo.query(" UNION ALL ".join(f"SELECT '{name}' AS name, count(*) AS n FROM {name}" for name in evidence))
     assert list(counts.name[counts.n == 0]) == []
     shortfalls = demo.query("FROM stress_test_comparison WHERE exercise = 'Utopia 2011' AND market_measure = 'srisk'")

@@ -8,12 +8,12 @@ from contextlib import closing
 import numpy as np
 import pandas as pd
 
+from bankrisk_dagster.engine.build.steps import Run
 from bankrisk_dagster.engine.estimation.cache import EstimateCache
 from bankrisk_dagster.engine.estimation.executors import code_version, on_cluster, on_threads
 from bankrisk_dagster.engine.estimation.histories import Histories
 from bankrisk_dagster.engine.estimation.tasks import Model, Outcome, Request
 from bankrisk_dagster.engine.fingerprints import digest
-from bankrisk_dagster.engine.steps import Run
 from bankrisk_dagster.models.options import LrmesOptions, MertonOptions
 
 Options = LrmesOptions | MertonOptions
@@ -47,9 +47,8 @@ def _key(recipe: str, request: Request, histories: Histories, window: int) -> by
 def _cached_or_computed(
     model: Model, wanted: Mapping[bytes, Request], histories: Histories, options: Options, run: Run
 ) -> dict[bytes, Outcome]:
-    run.claim_cache()
     path = run.locations.cache / "estimates" / f"{model.name}.sqlite"
-    with closing(EstimateCache(path, lambda: run.progress(f"{path} is damaged; rebuilding it"))) as cache:
+    with closing(EstimateCache(path, lambda: run.reporter.warn(f"{path} is damaged; rebuilding it"))) as cache:
         outcomes = cache.find(wanted)
         cached, todo = len(outcomes), len(wanted) - len(outcomes)
         if not todo:

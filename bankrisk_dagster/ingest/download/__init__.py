@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 from bankrisk_dagster.errors import BankriskError
@@ -46,18 +47,23 @@ SOURCES: dict[str, Source] = {
 
 
 def fetch_source(
-    name: str, data: Path, settings: FetchSettings, progress: Callable[[str], None], inputs: InputSettings | None = None
+    name: str,
+    data: Path,
+    settings: FetchSettings,
+    progress: Callable[[str], None],
+    inputs: InputSettings | None = None,
+    quarter: date | None = None,
 ) -> Outcome:
     """Bring one part of a data folder up to date, whatever `settings.enabled` says.
 
     A failed download is reported in the outcome. Only an unknown source or a folder of fictional data raises.
-    `inputs` says how to read the folder's firm list.
+    `inputs` says how to read the folder's firm list. With a `quarter`, filings are fetched for that one alone.
     """
     if name not in SOURCES:
         raise BankriskError(f"no source is named {name!r}; choose from {', '.join(SOURCES)}")
     if (data / FICTIONAL_MARKER).exists():
         raise BankriskError(f"{data} holds fictional data, which real data must not join; name another with --data")
-    job = Job(data, SOURCES[name].part, settings, inputs or InputSettings(), progress)
+    job = Job(data, SOURCES[name].part, settings, inputs or InputSettings(), progress, quarter)
     with job.attempt(name, "Correct this and fetch again"):
         # The firm list is a loose file. Other parts get their folder now, to take files saved by hand.
         (data if name == "firms" else job.folder).mkdir(parents=True, exist_ok=True)

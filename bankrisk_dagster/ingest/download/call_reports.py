@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bankrisk_dagster.ingest.download.acceptance import filings_extent
 from bankrisk_dagster.ingest.download.job import Job
-from bankrisk_dagster.ingest.download.quarters import held_quarters, label, may_be_late, quarter_end, quarters_to_fetch
+from bankrisk_dagster.ingest.download.quarters import held_quarters, label, may_be_late, quarters_to_fetch
 from bankrisk_dagster.ingest.download.refusals import NotPublished, Refused, WrongContent
 from bankrisk_dagster.ingest.download.web import Site
 
@@ -19,7 +19,6 @@ _EMPTY_ZIPS_BEFORE = date(2009, 9, 30)
 
 
 def fetch_call_reports(job: Job) -> None:
-    since = max(quarter_end(job.settings.since), _FIRST_QUARTER)
     held = held_quarters(job, r"FFIEC.CDR.Call.\D*(\d{8})", "%m%d%Y")
     with job.site(job.settings.cdr_url) as site:
         form = BulkForm(site)
@@ -27,7 +26,7 @@ def fetch_call_reports(job: Job) -> None:
             f"At {site.address(_PAGE)} choose 'Call Reports -- Single Period', the date and 'Tab Delimited', "
             f"and save each zip into {job.folder}"
         )
-        for quarter, target in quarters_to_fetch(job, since, held, _file_name):
+        for quarter, target in quarters_to_fetch(job, _FIRST_QUARTER, held, _file_name):
             excuse = (NotPublished,) if quarter < _EMPTY_ZIPS_BEFORE else may_be_late(job, quarter)
             with job.attempt(label(quarter), remedy, excuse):
                 _fetch_quarter(job, form, quarter, target)

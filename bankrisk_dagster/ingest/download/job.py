@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -43,8 +43,15 @@ class Job:
     """The fetch of one part of a data folder."""
 
     def __init__(
-        self, data: Path, part: str, settings: FetchSettings, inputs: InputSettings, progress: Callable[[str], None]
+        self,
+        data: Path,
+        part: str,
+        settings: FetchSettings,
+        inputs: InputSettings,
+        progress: Callable[[str], None],
+        quarter: date | None = None,
     ) -> None:
+        self.quarter = quarter
         self.data, self.part, self.progress = data, part, progress
         self.settings, self.inputs = settings, inputs
         self.folder = data / part

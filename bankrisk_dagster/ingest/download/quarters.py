@@ -27,7 +27,7 @@ def newest_due(job: Job) -> date:
 
 def may_be_late(job: Job, quarter: date) -> tuple[type[FetchError], ...]:
     """The errors that are only a note for this quarter. The newest one may simply not be published yet."""
-    return (NotPublished,) if quarter == newest_due(job) else ()
+    return (NotPublished,) if quarter >= newest_due(job) else ()
 
 
 def held_quarters(job: Job, pattern: str, date_format: str, part: str = "") -> dict[date, Path]:
@@ -40,15 +40,17 @@ def held_quarters(job: Job, pattern: str, date_format: str, part: str = "") -> d
 
 
 def quarters_to_fetch(
-    job: Job, since: date, held: Mapping[date, Path], name: Callable[[date], str]
+    job: Job, first: date, held: Mapping[date, Path], name: Callable[[date], str]
 ) -> Iterator[tuple[date, Path]]:
     """The quarters to download, newest first, with their paths: the missing ones and any that may be amended.
 
     The newest quarters *held* are refreshed, so one saved early is completed however late the next fetch comes.
     A quarter held under another name is the user's own, and refreshing it would store it twice.
+    `first` is the earliest that the source has.
     """
-    due = [period.end_time.date() for period in pd.period_range(since, newest_due(job), freq="Q")][::-1]
-    refreshed = [quarter for quarter in due if quarter in held][: job.settings.refresh_quarters]
+    since = max(job.quarter or quarter_end(job.settings.since), first)
+    due = [period.end_time.date() for period in pd.period_range(since, job.quarter or newest_due(job), freq="Q")][::-1]
+    refreshed = [quarter for quarter in due if quarter in held][: 1 if job.quarter else job.settings.refresh_quarters]
     for quarter in due:
         if quarter not in held:
             yield quarter, job.folder / name(quarter)

@@ -7,7 +7,7 @@ from pathlib import Path
 from bankrisk_dagster.ingest.download.acceptance import filings_extent
 from bankrisk_dagster.ingest.download.job import Job
 from bankrisk_dagster.ingest.download.nic import fetch_from_nic, open_nic
-from bankrisk_dagster.ingest.download.quarters import held_quarters, label, may_be_late, quarter_end, quarters_to_fetch
+from bankrisk_dagster.ingest.download.quarters import held_quarters, label, may_be_late, quarters_to_fetch
 from bankrisk_dagster.ingest.download.refusals import FetchError
 
 _CHICAGO_FIRST = date(1986, 9, 30)
@@ -16,10 +16,9 @@ _NIC_FIRST = date(2000, 3, 31)
 
 
 def fetch_y9c(job: Job) -> None:
-    since = max(quarter_end(job.settings.since), _CHICAGO_FIRST)
     held = held_y9c(job)
     with job.site(job.settings.chicago_fed_url) as chicago, open_nic(job) as nic:
-        for quarter, target in quarters_to_fetch(job, since, held, _file_name):
+        for quarter, target in quarters_to_fetch(job, _CHICAGO_FIRST, held, _file_name):
             inspect = partial(filings_extent, form="y9c", quarter=quarter, min_filers=job.settings.min_filers)
             nic_path = f"ReturnBHCFZipFiles?zipfilename={_nic_name(quarter)}"
             if quarter > _CHICAGO_LAST:

@@ -35,6 +35,8 @@ class Origin:
     issues: list[Issue] = field(default_factory=list)
     taken_as: list[str] = field(default_factory=list)
     """The layouts and units that the file was read in, for `bankrisk check`."""
+    sha256: str | None = None
+    """The hash under which the parsed file will be kept. The bytes that are read must have it."""
 
     @property
     def source(self) -> str:

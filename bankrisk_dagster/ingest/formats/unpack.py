@@ -1,6 +1,7 @@
 """Files out of their zip and gzip wrappers, within the size limits. Nothing is written to disk."""
 
 import gzip
+import hashlib
 import io
 import re
 import zipfile
@@ -30,6 +31,8 @@ def unpack(path: Path, origin: Origin, further_suffixes: Collection[str] = ()) -
         data = path.read_bytes()
     except OSError as error:
         raise origin.error(f"cannot be read: {error.strerror}") from None
+    if origin.sha256 and hashlib.sha256(data).hexdigest() != origin.sha256:
+        raise origin.error("changed while it was being read; run again once it is complete")
     yield from _Unpacker(further_suffixes).contents(data, origin, depth=0)
 
 
@@ -43,7 +46,7 @@ def damage_refused(origin: Origin, kind: str) -> Iterator[None]:
     """Libraries raise all sorts of errors on a damaged file; each becomes one of ours."""
     try:
         yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:
         detail = (str(error).strip().splitlines() or [type(error).__name__])[0][:200]

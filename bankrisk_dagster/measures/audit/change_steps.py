@@ -8,10 +8,10 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
+from bankrisk_dagster.engine.build.quarters import within
+from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.engine.database_files import is_damage, quoted
-from bankrisk_dagster.engine.publish import changed_quarters
-from bankrisk_dagster.engine.quarters import within
-from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.engine.publish.manifest import changed_quarters
 from bankrisk_dagster.settings.operations import OperationSettings
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.measures.coverage.counting import MEASURES, coverage_of
 from bankrisk_dagster.settings.coverage import CoverageSettings
 

@@ -1,6 +1,6 @@
 """The filed cells and market conditions behind CSI."""
 
-from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.engine.publish.results import Results
 from bankrisk_dagster.measures.filings.cells import Filing
 from bankrisk_dagster.present.figures import Figure, Row, stored
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bankrisk_dagster.engine.steps import step
+from bankrisk_dagster.engine.build.steps import step
 from bankrisk_dagster.models.failure import area_under_roc
 from bankrisk_dagster.models.stress_studies import rank_correlation
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyRelation
 
-from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.measures.distress.settings import FailureSettings
 from bankrisk_dagster.measures.filings.settings import FilingSettings
 from bankrisk_dagster.models.failure import area_under_roc, average_precision, fit_signed_logit

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import Self
 
-from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.engine.publish.results import Results
 from bankrisk_dagster.measures.filings.captions import caption
 from bankrisk_dagster.present.figures import Figure, Row
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from bankrisk_dagster.engine.steps import step
+from bankrisk_dagster.engine.build.steps import step
 from bankrisk_dagster.ingest.datasets.item_map import item_terms, read_item_map
 
 

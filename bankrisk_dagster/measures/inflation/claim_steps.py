@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyRelation
 
-from bankrisk_dagster.engine.steps import step
+from bankrisk_dagster.engine.build.steps import step
 from bankrisk_dagster.measures.inflation.settings import InflationSettings
 from bankrisk_dagster.models.ledger import Bucket, Ledger, quarter_number
 from bankrisk_dagster.models.payments import YEARS, Contract, Floats, Prepayment

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.measures.inflation.settings import CurveSettings
 from bankrisk_dagster.models.curves import Curve, Svensson, fit_spread, fit_svensson, par_yields
 from bankrisk_dagster.models.payments import YEARS

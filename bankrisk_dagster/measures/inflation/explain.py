@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.engine.publish.results import Results
 from bankrisk_dagster.measures.filings.cells import Filing
 from bankrisk_dagster.present.figures import Figure, Row, stored
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from bankrisk_dagster.engine.steps import step
+from bankrisk_dagster.engine.build.steps import step
 from bankrisk_dagster.measures.inflation.settings import InflationSettings
 from bankrisk_dagster.models.mergers import survivors
 

@@ -9,12 +9,12 @@ import pandas as pd
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
+from bankrisk_dagster.engine.build.quarters import in_batches, within
+from bankrisk_dagster.engine.build.saved_states import SavedStates
+from bankrisk_dagster.engine.build.spool import Spool
+from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.engine.estimation.executors import task_runner
 from bankrisk_dagster.engine.fingerprints import digest
-from bankrisk_dagster.engine.quarters import in_batches, within
-from bankrisk_dagster.engine.saved_states import SavedStates
-from bankrisk_dagster.engine.spool import Spool
-from bankrisk_dagster.engine.steps import Run, step
 from bankrisk_dagster.measures.inflation.claim_steps import Filings, QuarterCurves, by_filing, claim_classes
 from bankrisk_dagster.measures.inflation.class_model import EFFECTS, ClassModel, scenario_shocks
 from bankrisk_dagster.measures.inflation.ledger_tasks import Model, through_quarters

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from bankrisk_dagster.engine.reading import logged, read_part
-from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.engine.build.reading import logged, read_part
+from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.ingest.datasets.firms import FIRMS
 from bankrisk_dagster.ingest.datasets.market import merging
 from bankrisk_dagster.ingest.datasets.market.histories import join_histories

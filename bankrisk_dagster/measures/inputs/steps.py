@@ -3,10 +3,10 @@
 import pandas as pd
 import pyarrow as pa
 
+from bankrisk_dagster.engine.build.reading import logged, read_part, resolved
+from bankrisk_dagster.engine.build.spool import Spool
+from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.engine.fingerprints import digest
-from bankrisk_dagster.engine.reading import logged, read_part, resolved
-from bankrisk_dagster.engine.spool import Spool
-from bankrisk_dagster.engine.steps import Run, step
 from bankrisk_dagster.ingest.datasets.fdic import FDIC
 from bankrisk_dagster.ingest.datasets.filing_quarters import SCHEMAS, merged_quarter, quarters_in
 from bankrisk_dagster.ingest.datasets.filings import filings_layout

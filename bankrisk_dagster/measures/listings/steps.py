@@ -3,8 +3,8 @@
 import pandas as pd
 from duckdb import DuckDBPyRelation
 
-from bankrisk_dagster.engine.reading import read_part
-from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.engine.build.reading import read_part
+from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.ingest.datasets import firm_links
 from bankrisk_dagster.ingest.datasets import sec_reports as reports
 from bankrisk_dagster.ingest.datasets.listings import common_stocks

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyRelation
 
+from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.engine.estimation.histories import prices_by_ticker
-from bankrisk_dagster.engine.steps import Run, step
 from bankrisk_dagster.ingest.formats.origin import Origin
 from bankrisk_dagster.measures.market.settings import MarketSettings
 from bankrisk_dagster.models.price_doubts import Doubt, doubtful_moves, hidden_dividends, misaligned_dates

@@ -1,6 +1,6 @@
 """The prices, balance sheets and fitted parameters behind LRMES and Merton volatility."""
 
-from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.engine.publish.results import Results
 from bankrisk_dagster.measures.filings.cells import Filing
 from bankrisk_dagster.present.figures import Figure, Row, stored
 

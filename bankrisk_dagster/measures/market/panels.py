@@ -4,10 +4,10 @@ import duckdb
 import numpy as np
 import pandas as pd
 
+from bankrisk_dagster.engine.build.steps import Run
 from bankrisk_dagster.engine.estimation.batches import estimate
 from bankrisk_dagster.engine.estimation.histories import Histories
 from bankrisk_dagster.engine.estimation.tasks import Request
-from bankrisk_dagster.engine.steps import Run
 from bankrisk_dagster.measures.market.estimators import LRMES, MERTON
 from bankrisk_dagster.models.options import LrmesOptions, MertonOptions
 from bankrisk_dagster.models.returns import day_numbers, window_rows

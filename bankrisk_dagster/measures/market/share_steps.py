@@ -3,8 +3,8 @@
 import pandas as pd
 from duckdb import DuckDBPyRelation
 
+from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.engine.database_files import quoted
-from bankrisk_dagster.engine.steps import Run, step
 from bankrisk_dagster.ingest.datasets.sec_tags import COVER_SHARES
 from bankrisk_dagster.models.splits import adjust_share_counts
 

@@ -4,11 +4,11 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from bankrisk_dagster.engine.steps import Run, Severity, step
+from bankrisk_dagster.engine.build.steps import Run, Severity, step
 from bankrisk_dagster.measures.market.settings import LrmesSettings, MertonSettings
 
 
-@step(head_start=["prices", "firms"])
+@step()
 def lrmes(firm_dates: pd.DataFrame, prices: duckdb.DuckDBPyRelation, settings: LrmesSettings, run: Run) -> pd.DataFrame:
     # Imported here so that commands which estimate nothing do not wait for Numba.
     from bankrisk_dagster.measures.market.panels import lrmes_panel

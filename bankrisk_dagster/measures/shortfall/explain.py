@@ -1,6 +1,6 @@
 """The inputs of SRISK and SRISK^C."""
 
-from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.engine.publish.results import Results
 from bankrisk_dagster.measures.filings.cells import Filing
 from bankrisk_dagster.measures.liquidity.explain import liquidity_risk
 from bankrisk_dagster.measures.market.explain import debt, lrmes, market_cap, same_day

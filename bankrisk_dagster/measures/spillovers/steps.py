@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyRelation
 
-from bankrisk_dagster.engine import catalog
+from bankrisk_dagster.engine.build.quarters import within
+from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.engine.estimation.executors import task_runner
 from bankrisk_dagster.engine.fingerprints import digest
-from bankrisk_dagster.engine.quarters import within
-from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.measures.spillovers.settings import SpilloverSettings
 
 _TABLES = ("covar", "connectedness", "spillovers", "spillover_links")

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from bankrisk_dagster.engine.reading import read_part, resolved
-from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.engine.build.reading import read_part, resolved
+from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.ingest.datasets.stress_tests import STRESS_TESTS
 from bankrisk_dagster.ingest.datasets.studies import STUDIES
 from bankrisk_dagster.locations import REFERENCE_DIR

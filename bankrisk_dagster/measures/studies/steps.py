@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.steps import Run, step
+from bankrisk_dagster.engine.build.steps import Run, step
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.measures.studies.settings import StudySettings
 
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from bankrisk_dagster.engine.steps import step
+from bankrisk_dagster.engine.build.steps import step
 
 
 @step()

@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.engine.publish.results import Results
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.present.banks import printable
 from bankrisk_dagster.present.figures import Row
@@ -22,6 +22,8 @@ def watch_text(results: Results, day: date | None, min_assets: float, max_assets
     if quarter is None:
         early = f" as early as {day}" if day else ""
         needs = f"it needs {catalog.tables()['watch_coverage'].needs}, then `bankrisk run`"
+        if results.info["schema_version"] == 1:
+            needs = "the release that wrote these results made none"
         raise BankriskError("\n".join([f"there is no watch list{early}: {needs}", *results.notices]))
 
     def of_the_size(table: str) -> list[dict]:

@@ -20,7 +20,11 @@ def kernel(function: Callable[..., Any]) -> Any:
     # Numba's cache watches only a kernel's own file. Its name keys the cache too, so the name is made to
     # change with the files whose kernels are compiled into it.
     function.__qualname__ += "_" + _imported_code(function.__module__)
-    return njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return njit(cache=True, **options)(function)
+    except RuntimeError:  # Numba found no folder that it may write to
+        return njit(**options)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:

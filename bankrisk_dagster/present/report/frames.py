@@ -1,19 +1,20 @@
 """The tables that the page draws from, cut from the published database and packed small."""
 
 import base64
+import gzip
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-import deflate
 import numpy as np
 import orjson
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from bankrisk_dagster.discovery import display_of, measure_files, measure_folders
-from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.discovery import measure_files
+from bankrisk_dagster.engine.publish.results import Results
+from bankrisk_dagster.engine.schema.display import display
 from bankrisk_dagster.present.dates import is_thin
 from bankrisk_dagster.present.report.bank_figures import BankFigure
 from bankrisk_dagster.present.report.wide_tables import create_wide_table, every_value
@@ -68,7 +69,7 @@ def _percentile_queries(results: Results, figures: Sequence[BankFigure], fewest_
 def packed(data: Mapping[str, Any]) -> str:
     """Gzipped JSON in base 64, in which no text from an input file can be taken for markup. NaN becomes null."""
     text = orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY)
-    return base64.b64encode(deflate.gzip_compress(text, 6)).decode()
+    return base64.b64encode(gzip.compress(text, 6, mtime=0)).decode()
 
 
 def _peers_query(figure: BankFigure, values: str, fewest: int) -> str:
@@ -95,7 +96,7 @@ def _percentiles(shares: Sequence[int]) -> str:
 
 
 def _frames(connection: DuckDBPyConnection, queries: Mapping[str, str]) -> dict[str, Frame]:
-    exact = {name for folder in measure_folders() for name in display_of(folder).get("unrounded", [])}
+    exact = set(display().unrounded)
     return {name: _frame(connection, sql, exact if name == "market" else set()) for name, sql in queries.items()}
 
 

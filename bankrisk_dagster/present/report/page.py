@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from dataclasses import asdict
+from contextlib import suppress
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -10,10 +10,11 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from bankrisk_dagster.discovery import displayed, measure_files
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.results import Results, open_results
-from bankrisk_dagster.errors import InputError
+from bankrisk_dagster.discovery import measure_files
+from bankrisk_dagster.engine.publish.results import Results, open_results
+from bankrisk_dagster.engine.schema import catalog
+from bankrisk_dagster.engine.schema.display import display
+from bankrisk_dagster.errors import BankriskError, InputError
 from bankrisk_dagster.files import renamed_into
 from bankrisk_dagster.locations import PACKAGE_DIR
 from bankrisk_dagster.present.notices import STALE_HEADING, stale_sources
@@ -38,14 +39,22 @@ _FILTERS = {
 def write_report(database: Path, target: Path) -> None:
     """Write the page aside and rename it into place, so that nobody opens half of one."""
     with open_results(database) as results:
-        stored = {row["name"] for row in results.rows("SHOW TABLES")}
-        if lacking := [
-            table.name for table in catalog.tables().values() if table.published and table.name not in stored
-        ]:
+        if lacking := _lacking_tables(results):
             raise InputError(database, f"has no table {lacking[0]}; publish it again before the report")
         page = _render(results)
     with renamed_into(target) as draft:
         draft.write_bytes(page.encode())
+
+
+def can_be_reported(database: Path) -> bool:
+    with suppress(BankriskError), open_results(database) as results:
+        return not _lacking_tables(results)
+    return False
+
+
+def _lacking_tables(results: Results) -> list[str]:
+    stored = {row["name"] for row in results.rows("SHOW TABLES")}
+    return [table.name for table in catalog.tables().values() if table.published and table.name not in stored]
 
 
 def _render(results: Results) -> str:
@@ -61,17 +70,18 @@ def _render(results: Results) -> str:
     templates.globals |= {"settings": settings, "tables": catalog.tables(), "currency": currency}
     figures, views = load_figures(lambda text: templates.from_string(text).render(settings)), _views()
     # Only the settings that the page uses: others may name the user's servers, and the page gets passed around.
-    wanted = {name: setting.split(".") for name, setting in displayed("page_settings").items()}
+    wanted = {name: setting.split(".") for name, setting in display().page_settings.items()}
     data = packed(
         {
             "frames": load_frames(results, figures, settings["scorecard"]),
-            "measures": [asdict(figure) for figure in figures],
+            "measures": [figure.model_dump() for figure in figures],
             "settings": {name: settings[section][key] for name, (section, key) in wanted.items()},
         }
     )
     modules = import_map(views)
     return templates.get_template("page.html").render(
         info=results.info,
+        unloaded=results.unloaded_files,
         stale=stale_sources(results),
         stale_heading=STALE_HEADING,
         measures=figures,
@@ -87,7 +97,8 @@ def _render(results: Results) -> str:
 
 def _views() -> dict[str, dict[str, Any]]:
     """The views in the order of their tabs, each with the fragments of HTML that the measures have for it."""
-    views = sorted((_SHARED_VIEWS | displayed("views")).items(), key=lambda view: view[1]["position"])
+    own = {name: view.model_dump() for name, view in display().views.items()}
+    views = sorted((_SHARED_VIEWS | own).items(), key=lambda view: view[1]["position"])
     return {
         name: {
             "template": "view.html",

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from bankrisk_dagster.discovery import measure_files
-from bankrisk_dagster.engine import catalog
 from bankrisk_dagster.engine.database_files import quoted
-from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.engine.publish.results import Results
+from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.present.report.bank_figures import BankFigure
 
 _KEYS = {"market": ("ticker", "date"), "filings": ("basis", "rssd_id", "report_date")}

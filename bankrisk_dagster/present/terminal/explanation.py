@@ -4,9 +4,10 @@ import json
 import textwrap
 from datetime import date
 
-from bankrisk_dagster.discovery import displayed, measure_modules
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.discovery import measure_modules
+from bankrisk_dagster.engine.publish.results import Results
+from bankrisk_dagster.engine.schema import catalog
+from bankrisk_dagster.engine.schema.display import display
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.present.banks import Bank, is_by_ticker, latest_row, printable
 from bankrisk_dagster.present.figures import Figure, Row, cautions_in, lines, stored
@@ -15,7 +16,7 @@ from bankrisk_dagster.present.notices import source_cautions
 
 def explain(results: Results, bank: Bank, name: str, day: date | None, basis: str | None) -> str:
     """`name` is a table that some measure's `display.toml` lists under `explain`."""
-    by_ticker, entries = is_by_ticker(name), displayed("explain")
+    by_ticker, entries = is_by_ticker(name), display().explain
     if by_ticker and basis:
         raise BankriskError(f"--basis applies to measures from filings, and {name} comes from prices")
     # As in `show`, the last known figure. With a date, a row that lacks its figure is explained too.
@@ -23,8 +24,8 @@ def explain(results: Results, bank: Bank, name: str, day: date | None, basis: st
     row = row or latest_row(results, name, bank, day, basis=basis)
     if row is None:
         raise BankriskError(_why_none(results, bank, name, day, basis))
-    involved = [name, *entries[name].get("built_on", [])]
-    settings = [setting for table in involved for setting in entries[table].get("settings", [])]
+    involved = [name, *entries[name].built_on]
+    settings = [setting for table in involved for setting in entries[table].settings]
     when = row["date" if by_ticker else "report_date"]
     text = [*results.notices, str(bank), f"{name} on {when}, status: {row.get('status', 'ok')}"]
     text += [f"Caution: {printable(part)}" for part in cautions_in(row)]
@@ -37,8 +38,8 @@ def explain(results: Results, bank: Bank, name: str, day: date | None, basis: st
 
 def _has_figure(table: str) -> str:
     """A SQL condition: the row has one of the figures that `show` or the report take from its table."""
-    names = {entry["column"] for entry in displayed("show").values() if entry["table"] == table}
-    names = names or {name for name, entry in displayed("figures").items() if entry["table"] == table}
+    names = {entry.column for entry in display().show.values() if entry.table == table}
+    names = names or {name for name, entry in display().figures.items() if entry.table == table}
     return f"({' OR '.join(f'{name} IS NOT NULL' for name in sorted(names)) or 'true'})"
 
 

@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from bankrisk_dagster.discovery import displayed
+from bankrisk_dagster.engine.schema.display import display
 from bankrisk_dagster.engine.survey import FileSurvey, Survey
 
 _TICKERS_SHOWN = 6
@@ -36,8 +36,8 @@ def verdict(survey: Survey) -> str:
         if len(own) > _FINDINGS_SHOWN:
             lines.append(f"  {source}: {len(own) - _FINDINGS_SHOWN:,} more, which a run lists in data_issues")
     lines += ["", "Measures"]
-    for measure, needs in displayed("needs").items():
-        lacking = [advice for advice, options in needs.items() if survey.has.isdisjoint(options.split())]
+    for measure, needs in display().needs.items():
+        lacking = [advice for advice, options in needs.items() if survey.has.isdisjoint(options)]
         lines.append(f"  {measure:<32}" + (f"no: needs {' and '.join(lacking)}" if lacking else "yes"))
     if errors := [file.error.replace("\n", "\n  ") for file in survey.files if file.error]:
         lines += ["", f"Files that cannot be read: {len(errors)}", *(f"  {error}" for error in errors)]

@@ -1,14 +1,14 @@
 """One bank's last known figures on one screen."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
-from bankrisk_dagster.discovery import displayed
-from bankrisk_dagster.engine import catalog
-from bankrisk_dagster.engine.results import Results
+from bankrisk_dagster.engine.publish.results import Results
+from bankrisk_dagster.engine.schema import catalog
+from bankrisk_dagster.engine.schema.display import Remark, ShowLine, display
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.present.banks import Bank, is_by_ticker, latest_row, printable
 from bankrisk_dagster.present.dates import is_thin
@@ -31,32 +31,33 @@ class _Line:
 
 
 def profile(results: Results, bank: Bank, day: date | None) -> str:
-    entries = displayed("show")
+    entries = dict(sorted(display().show.items(), key=lambda entry: entry[1].headline or math.inf))
     lines = {label: line for label, entry in entries.items() if (line := _line(results, bank, day, label, entry))}
     if not lines:
         raise BankriskError(f"{bank} has no figures" + (f" as early as {day}" if day else ""))
     rows = [line.row for line in lines.values()]
     numbers: dict[str, int] = {}  # each caution is printed once, as a numbered note
-    figures = [_printed(line, numbers) for line in lines.values()]
+    figures = {label: _printed(line, numbers) for label, line in lines.items()}
     cautions = [f"{number}. {caution}" for caution, number in numbers.items()]
     cautions += [f"In general: {text}" for text in source_cautions(results, (row.get("date") for row in rows))]
-    absent = {label: entry["table"] for label, entry in entries.items() if label not in lines}
+    absent = {label: entry.table for label, entry in entries.items() if label not in lines}
     text = [
-        *figures,
+        *_section("Key figures", [text for label, text in figures.items() if entries[label].headline]),
+        *_remarks(results, bank, day, numbers),
+        *_section("Further figures", [text for label, text in figures.items() if not entries[label].headline]),
         *_section("Not assessed", _not_assessed(bank, absent)),
         *_section("Cautions", cautions),
-        *_remarks(results, bank, day, numbers),
         *_section("Data issues", _issues(results, bank, rows)),
     ]
     heading = [str(bank), *_failure(results, rows, day)]
-    return "\n".join([*(results.notices if day else notices(results)), *map(printable, [*heading, "", *text])])
+    return "\n".join([*(results.notices if day else notices(results)), *map(printable, [*heading, *text])])
 
 
-def _line(results: Results, bank: Bank, day: date | None, label: str, entry: dict[str, Any]) -> _Line | None:
-    table, column, where = entry["table"], entry["column"], entry.get("where", {})
+def _line(results: Results, bank: Bank, day: date | None, label: str, entry: ShowLine) -> _Line | None:
+    table, column, where = entry.table, entry.column, entry.where
     keyed_by = "'market'" if is_by_ticker(table) else "basis" if "basis" in catalog.tables()[table].key else "'fdic'"
-    covered = f"NOT {is_thin(entry.get('dates_of', table), keyed_by, 'date' if is_by_ticker(table) else 'report_date')}"
-    has_figure = f"{column} IS NOT NULL" + (f" AND {covered}" if entry.get("compares_banks") else "")
+    covered = f"NOT {is_thin(entry.dates_of or table, keyed_by, 'date' if is_by_ticker(table) else 'report_date')}"
+    has_figure = f"{column} IS NOT NULL" + (f" AND {covered}" if entry.compares_banks else "")
     known = latest_row(results, table, bank, day, has_figure, **where)
     # That a thin date lacks the figure says nothing about this bank.
     latest = latest_row(results, table, bank, day, covered, **where)
@@ -66,8 +67,8 @@ def _line(results: Results, bank: Bank, day: date | None, label: str, entry: dic
     remark = _status(known)
     if latest and _day_of(latest) > _day_of(known):
         remark = f"none for {_day_of(latest)}" + (f": {_status(latest)}" if _status(latest) else "")
-    cautions = cautions_in(known, entry.get("unmoved_by", ()))
-    return _Line(label, entry["format"].format(known[column]), known, remark, cautions)
+    cautions = cautions_in(known, entry.unmoved_by)
+    return _Line(label, entry.format.format(known[column]), known, remark, cautions)
 
 
 def _day_of(row: Row) -> date:
@@ -84,7 +85,7 @@ def _printed(line: _Line, numbers: dict[str, int]) -> str:
     source = f"certificate {row['fdic_cert']}" if "fdic_cert" in row else "" if "date" in row else row["basis"]
     notes = sorted(numbers.setdefault(caution, len(numbers) + 1) for caution in line.cautions)
     remarks = [str(_day_of(row)), source, line.remark, f"caution {', '.join(map(str, notes))}" if notes else ""]
-    return f"  {line.label:<27} {line.value:>22}   {'  '.join(filter(None, remarks))}"
+    return f"{line.label:<27} {line.value:>22}   {'  '.join(filter(None, remarks))}"
 
 
 def _section(heading: str, lines: list[str]) -> list[str]:
@@ -105,20 +106,20 @@ def _not_assessed(bank: Bank, tables: dict[str, str]) -> list[str]:
 def _remarks(results: Results, bank: Bank, day: date | None, said: Iterable[str]) -> list[str]:
     """`said` are the cautions that are printed already."""
     text = []
-    for remark in displayed("remarks").values():
-        row = latest_row(results, remark["table"], bank, day)
-        if row and row.get(remark.get("only_with"), True):
-            text += ["", remark["text"].format_map({name: value or "none" for name, value in row.items()})]
+    for remark in display().remarks.values():
+        row = latest_row(results, remark.table, bank, day)
+        if row and (remark.only_with is None or row[remark.only_with]):
+            text += ["", remark.text.format_map({name: value or "none" for name, value in row.items()})]
             text += [f"  {detail}" for detail in _details(remark, row, list(said))]
     return text
 
 
-def _details(remark: dict[str, Any], row: Row, said: list[str]) -> list[str]:
-    tests = remark.get("tests", {})
+def _details(remark: Remark, row: Row, said: list[str]) -> list[str]:
+    tests = remark.tests
     raised = tuple(f"{start}: " for column, (_, *starts) in tests.items() if row[column] for start in starts)
     untested = [words for column, (words, *_) in tests.items() if row[column] is None]
     return [
-        *(words.format(row[column]) for column, words in remark.get("details", {}).items() if row[column]),
+        *(words.format(row[column]) for column, words in remark.details.items() if row[column]),
         *(f"Caution, {part}" for part in cautions_in(row, said) if part.startswith(raised)),
         *([f"Not tested: {', '.join(untested)}"] if untested else []),
     ]

@@ -3,24 +3,59 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TextIO
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
 
-from bankrisk_dagster.engine.runner import Pipeline
+from bankrisk_dagster.engine.build.reporting import Reporter
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_STARTED = time.monotonic()
 
 
-def log_line(message: str, started: float, stream: TextIO) -> None:
-    minutes, seconds = divmod(round(time.monotonic() - started), 60)
-    # One write, so that Ctrl-C cannot come between a line and its end.
-    stream.write(f"{minutes:2d}:{seconds:02d}  {message}\n")
-    stream.flush()
+def log_line(message: str) -> None:
+    minutes, seconds = divmod(round(time.monotonic() - _STARTED), 60)
+    with suppress(OSError):  # the terminal has been closed
+        # One write, so that Ctrl-C cannot come between a line and its end.
+        sys.stderr.write(f"{minutes:2d}:{seconds:02d}  {message}\n")
+        sys.stderr.flush()
+
+
+class _Lines(Reporter):
+    def finished(self, step: str, outcome: list[str]) -> None:
+        for line in outcome:
+            log_line(line)
+
+    def note(self, message: str) -> None:
+        log_line(message)
+
+    def warn(self, message: str) -> None:
+        log_line(f"warning: {message}")
+
+
+class _Bars(Reporter):
+    def __init__(self, bars: "Progress", steps: int) -> None:
+        self._bars, self._done = bars, 0
+        self._whole, self._own = bars.add_task("All steps", total=steps + 1), bars.add_task("starting", total=1)
+
+    def advance(self, step: str, share: float) -> None:
+        if self._bars.tasks[self._own].description != step:
+            self._bars.reset(self._own, description=step)
+        self._bars.update(self._own, completed=share)
+        self._bars.update(self._whole, completed=self._done + share)
+
+    def finished(self, step: str, outcome: list[str]) -> None:
+        self._done += 1
+
+    def warn(self, message: str) -> None:
+        self._bars.console.print(f"warning: {message}", markup=False, highlight=False)
 
 
 @contextmanager
-def showing_progress(pipeline: Pipeline, started: float) -> Iterator[None]:
+def terminal_reporter(steps: int) -> Iterator[Reporter]:
     if not sys.stderr.isatty():
-        pipeline.progress = lambda message: log_line(message, started, sys.stderr)
-        yield
+        yield _Lines()
         return
     from rich import progress
     from rich.console import Console
@@ -36,17 +71,4 @@ def showing_progress(pipeline: Pipeline, started: float) -> Iterator[None]:
     with progress.Progress(
         *columns, console=Console(stderr=True), transient=True, refresh_per_second=4, speed_estimate_period=86_400
     ) as bars:
-        whole, own = bars.add_task("All steps", total=len(pipeline.step_named) + 1), bars.add_task("starting", total=1)
-
-        def advance(step: str, share: float) -> None:
-            if bars.tasks[own].description != step:
-                bars.reset(own, description=step)
-            bars.update(own, completed=share)
-            bars.update(whole, completed=len(pipeline.steps_done) + share)
-
-        def tell(message: str) -> None:
-            if "damaged" in message:
-                bars.console.print(message, markup=False, highlight=False)
-
-        pipeline.on_advance, pipeline.progress = advance, tell
-        yield
+        yield _Bars(bars, steps)

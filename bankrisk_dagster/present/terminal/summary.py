@@ -1,15 +1,15 @@
 """What `bankrisk run` prints when it is done."""
 
-from bankrisk_dagster.discovery import displayed
-from bankrisk_dagster.engine.results import Results, open_results
+from bankrisk_dagster.engine.publish.results import Results, open_results
+from bankrisk_dagster.engine.schema.display import display
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.present.notices import stale_notice
 
 
 def summary(locations: Locations) -> str:
     with open_results(locations.database) as results:
-        lines = {label: _text(results, sql) for label, sql in displayed("summary").items()}
-        stale = stale_notice(results)
+        lines = {label: _text(results, sql) for label, sql in display().summary.items()}
+        stale = [*stale_notice(results), *results.unloaded_files]
         heading = "Results from FICTIONAL demo data" if results.info["fictional"] else "Results"
     lines |= {"Database": str(locations.database), "Report": str(locations.report)}
     return "\n".join(["", *stale, heading, *(f"  {label:<17} {text}" for label, text in lines.items())])

@@ -1,0 +1,1 @@
+"""Builds the tables in the working database: steps, quarters, cautions and checks."""

@@ -1,0 +1,1 @@
+"""Writes `bankrisk.duckdb`, and reads it back."""
