@@ -5,6 +5,7 @@ import re
 import shutil
 import threading
 import zipfile
+from datetime import date
 
 import dagster as dg
 import pytest
@@ -13,6 +14,7 @@ from filelock import FileLock
 from playwright.sync_api import expect
 
 from bankrisk_dagster.engine.publish.results import open_results
+from bankrisk_dagster.ingest.download.dfast import results_path
 from bankrisk_dagster.locations import DEMO_DIR
 from tests.served.conftest import REPOSITORY
 from tests.sources.conftest import SERVICES, Services
@@ -229,6 +231,7 @@ def test_a_backfill_fetches_its_quarters_and_a_quarter_that_is_removed_leaves_th
 
     for path in server.locations.data.glob("*/*0630*"):
         path.unlink()
+    sources.files[f"/federal_reserve/{results_path(date.today().year)}"] = sources.stress_file(2020)
     server.materialize("download_stress_tests", "stress_test_results", "filers", fetch=fetch)
     assert loaded_quarters(server) == ["2021Q3", "2023Q1", "2023Q3", "2023Q4"]
     assert server.shown("download_stress_tests")["written"] == server.shown("stress_test_results")["file count"] == 1

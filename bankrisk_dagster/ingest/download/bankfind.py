@@ -13,7 +13,7 @@ from urllib.parse import urlencode
 
 from bankrisk_dagster.ingest.download.acceptance import failures_extent, financials_extent, structure_extent
 from bankrisk_dagster.ingest.download.job import Job
-from bankrisk_dagster.ingest.download.quarters import held_quarters, label, may_be_late, quarter_end, quarters_to_fetch
+from bankrisk_dagster.ingest.download.quarters import held_quarters, label, may_be_late, quarters_to_fetch
 from bankrisk_dagster.ingest.download.refusals import FetchError, NotPublished, WrongContent
 from bankrisk_dagster.ingest.download.web import Site
 
@@ -33,7 +33,7 @@ Row = dict[str, Any]
 
 
 def fetch_fdic(job: Job) -> None:
-    since = max(quarter_end(min(job.settings.since, job.settings.fdic_since)), _FIRST_QUARTER)
+    since = min(job.settings.since, job.settings.fdic_since)
     held = held_quarters(job, r"financials_(\d{8})", "%Y%m%d")
     held = {quarter: file for quarter, file in held.items() if not _lacks_further_fields(file)}
     with _open(job) as site:
@@ -42,7 +42,7 @@ def fetch_fdic(job: Job) -> None:
             rows = _query(job, site, "failures", "RESTYPE:FAILURE", _FAILURES)
             content = _as_csv([row for row in rows if row.get("CERT")], _FAILURES)
             job.store(content, job.folder / "failures.csv", failures_extent)
-        for quarter, target in quarters_to_fetch(job, since, held, "financials_{:%Y%m%d}.csv".format):
+        for quarter, target in quarters_to_fetch(job, _FIRST_QUARTER, held, "financials_{:%Y%m%d}.csv".format, since):
             with job.attempt(label(quarter), _remedy(job, _FINANCIALS), may_be_late(job, quarter)):
                 rows = _query(job, site, "financials", f"REPDTE:{quarter:%Y%m%d}", _FINANCIALS, _FURTHER)
                 inspect = partial(financials_extent, quarter=quarter, min_filers=job.settings.min_filers)

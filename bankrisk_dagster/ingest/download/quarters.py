@@ -40,16 +40,16 @@ def held_quarters(job: Job, pattern: str, date_format: str, part: str = "") -> d
 
 
 def quarters_to_fetch(
-    job: Job, first: date, held: Mapping[date, Path], name: Callable[[date], str]
+    job: Job, first: date, held: Mapping[date, Path], name: Callable[[date], str], since: str | None = None
 ) -> Iterator[tuple[date, Path]]:
     """The quarters to download, newest first, with their paths: the missing ones and any that may be amended.
 
     The newest quarters *held* are refreshed, so one saved early is completed however late the next fetch comes.
     A quarter held under another name is the user's own, and refreshing it would store it twice.
-    `first` is the earliest that the source has.
+    `first` is the earliest that the source has, and `since` takes the place of the setting `fetch.since`.
     """
-    since = max(job.quarter or quarter_end(job.settings.since), first)
-    due = [period.end_time.date() for period in pd.period_range(since, job.quarter or newest_due(job), freq="Q")][::-1]
+    start = max(job.quarter or quarter_end(since or job.settings.since), first)
+    due = [period.end_time.date() for period in pd.period_range(start, job.quarter or newest_due(job), freq="Q")][::-1]
     refreshed = [quarter for quarter in due if quarter in held][: 1 if job.quarter else job.settings.refresh_quarters]
     for quarter in due:
         if quarter not in held:
