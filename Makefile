@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constr
 unexport PYTHONDONTWRITEBYTECODE
 
 # Pass options through, as in: make run ARGS="--data my-data"
-.PHONY: run ui test lint docs bench
+.PHONY: run ui test test-quick lint docs bench
 
 run: .venv/run.stamp
 	$(BIN)/bankrisk run $(ARGS)
@@ -16,6 +16,9 @@ ui: .venv/run.stamp
 # More workers than cores, since several tests mostly wait for a server or for each other.
 test: .venv/dev.stamp
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder $(ARGS)
+
+test-quick: .venv/dev.stamp
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadgroup --quick $(ARGS)
 
 lint: .venv/dev.stamp node_modules/install.stamp
 	$(BIN)/ruff check .

@@ -32,11 +32,18 @@ ROOT = Path(__file__).resolve().parents[1]
 ON_ONE_WORKER = ["real", "recent", "served", "report"]
 # The longest come first, so that no worker is left with one at the end.
 LONG_GROUPS = [*ON_ONE_WORKER, "operations", "release", "market"]
+# What `--quick` leaves out: tests that need one of these, and the folders whose tests make whole runs.
+COSTLY_FIXTURES = {"demo", "validation_data", "cut_demo", "bankrisk", "open_tab"}
+COSTLY_FOLDERS = {"served", "operations", "release", "report"}
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 collect_garbage_rarely()
 for variable in ("BANKRISK_DATA", "BANKRISK_OUT", "BANKRISK_CONFIG", "BANKRISK_ASSETS", "DAGSTER_HOME"):
     os.environ.pop(variable, None)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the tests that are slow to set up")
 
 
 def pytest_configure(config):
@@ -51,24 +58,36 @@ def pytest_configure(config):
 
 def pytest_sessionstart(session):
     """The demo is built before the workers start, or each of them would compile the same bytecode and kernels."""
-    if getattr(session.config.option, "numprocesses", None):
+    if getattr(session.config.option, "numprocesses", None) and not session.config.option.quick:
         with suppress(AssertionError):  # the tests that need it will report this
             _published(Project(DEMO_DIR, Path(os.environ["SHARED_BUILDS"], "demo"), {}))
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """Tests that share a costly fixture go to one worker, so that no other builds it again or waits for it."""
 
     def place(item):
-        # A test may also name the fixture in a parameter.
-        used = {*getattr(item, "fixturenames", ()), *re.split(r"[-\[\]]", item.name)}
+        used = _fixtures_of(item)
         folders = [name for name in ("real", "recent") if used & {name, f"{name}_published"}]
         group = folders[0] if folders else item.path.parent.name
         item.add_marker(pytest.mark.xdist_group(group if group in ON_ONE_WORKER else f"{group}-{item.path.stem}"))
         return [*LONG_GROUPS, group].index(group), bool(folders) and f"{group}_published" not in used
 
+    if config.option.quick:
+        config.hook.pytest_deselected(items=list(filter(_is_costly, items)))
+        items[:] = [item for item in items if not _is_costly(item)]
     items.sort(key=place)
+
+
+def _fixtures_of(item):
+    """A test may also name the fixture in a parameter."""
+    return {*getattr(item, "fixturenames", ()), *re.split(r"[-\[\]]", item.name)}
+
+
+def _is_costly(item):
+    used = {name.removesuffix("_published") for name in _fixtures_of(item)}
+    return item.path.parent.name in COSTLY_FOLDERS or bool(used & {*COSTLY_FIXTURES, "real", "recent"})
 
 
 def run_command(*arguments, **options):
