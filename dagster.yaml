@@ -1,4 +1,4 @@
-# Read by `dagster dev` in this folder.
+# Read by `dg dev` in this folder.
 telemetry:
   enabled: false
 # The welcome dialog would cover "Materialize all".

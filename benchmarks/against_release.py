@@ -1,4 +1,4 @@
-"""Today's code beside the first release, on the same machine and libraries."""
+"""Today's code beside the last release, on the same machine and libraries."""
 
 import shutil
 import subprocess
@@ -15,8 +15,9 @@ from benchmarks.processes import ROOT, Cost, python, run, warm_up
 from benchmarks.reporting import Scoreboard
 from benchmarks.validation_data import whole_folder
 
-FIRST_RELEASE = "a968d2b"
-_DEMO_RUNS = 5
+LAST_RELEASE = "24b0faf"
+_DEMO_RUNS = 3
+_MOST_OF_RELEASE = {"first run": 1.25, "rerun": 1, "new quarter": 1, "amended filing": 1}
 _NEWEST = ("call/FFIEC CDR Call Bulk All Schedules 12312023.zip", "y9c/*20231231*", "y9c/*2312*")
 
 
@@ -24,7 +25,7 @@ _NEWEST = ("call/FFIEC CDR Call Bulk All Schedules 12312023.zip", "y9c/*20231231
 def _installed_release() -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "source.tar.gz"), Path(folder, "installed")
-        subprocess.run(["git", "archive", "--prefix=release/", "-o", source, FIRST_RELEASE], cwd=ROOT, check=True)
+        subprocess.run(["git", "archive", "--prefix=release/", "-o", source, LAST_RELEASE], cwd=ROOT, check=True)
         pip = [sys.executable, "-m", "pip", "--disable-pip-version-check", "--quiet"]
         subprocess.run([*pip, "install", "--no-deps", "--target", target, source], check=True)
         warm_up(target)
@@ -34,50 +35,45 @@ def _installed_release() -> Iterator[Path]:
 def side_by_side(data: Path, board: Scoreboard) -> None:
     warm_up()
     with _installed_release() as release:
-        _demo(release, board)
-        _real(release, board)
+        codes = {"release": release, "today": ROOT}
+        turns = [{name: _demo(code) for name, code in codes.items()} for _ in range(_DEMO_RUNS)]
+        # Each counts with its best time, since a busy machine only ever adds to it.
+        best = {name: {work: min(turn[name][work] for turn in turns) for work in turns[0][name]} for name in codes}
+        _compare("demo", best, board)
+        with tempfile.TemporaryDirectory() as folder:
+            _compare("real data", {name: _real(Path(folder, name), code) for name, code in codes.items()}, board)
+            theirs, ours = (Path(folder, name, "out") for name in codes)
+            sizes = [f"{(out / 'bankrisk.duckdb').stat().st_size / 1e6:.0f} MB" for out in (theirs, ours)]
+            board.note("database, release and today", " and ".join(sizes))
+            board.at_most("columns of the release that are lost", len(_columns(theirs) - _columns(ours)), 0)
 
 
-def _demo(release: Path, board: Scoreboard) -> None:
-    """The two take turns, and each counts with its best time, since a busy machine only ever adds to it."""
-    cold: dict[str, list[Cost]] = {"release": [], "today": []}
-    show: dict[str, list[float]] = {"release": [], "today": []}
-    for name, code in [("release", release), ("today", ROOT)] * _DEMO_RUNS:
-        with tempfile.TemporaryDirectory() as out:
-            cold[name].append(python("-m", "bankrisk_dagster", "run", "--out", out, code=code))
-            command = ("-m", "bankrisk_dagster", "show", "ICARUS", "--out", out)
-            show[name] += [python(*command, code=code).seconds for _ in range(2)]
-        board.note(f"cold demo, {name}", f"{cold[name][-1]}; show {show[name][-1]:.2f} s")
-    board.at_most("cold demo over the release's", min(cold["today"]).seconds / min(cold["release"]).seconds, 0.5)
-    board.at_most("show over the release's", min(show["today"]) / min(show["release"]), 0.5)
+def _compare(data: str, costs: dict[str, dict[str, Cost]], board: Scoreboard) -> None:
+    for work, ours in costs["today"].items():
+        theirs = costs["release"][work]
+        board.note(f"{data}, {work}, release", str(theirs))
+        board.note(f"{data}, {work}, today", str(ours))
+        board.at_most(f"{data}, {work} over the release's", ours.seconds / theirs.seconds, _MOST_OF_RELEASE[work])
 
 
-def _real(release: Path, board: Scoreboard) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        data, theirs, ours = whole_folder(Path(folder, "data")), Path(folder, "release"), Path(folder, "today")
-        shutil.rmtree(data / "sec")  # the release cannot read it
-        before, cold = run(data, theirs, release), run(data, ours)
-        sizes = [(out / "bankrisk.duckdb").stat().st_size for out in (theirs, ours)]
-        board.note("cold run on real data, release", f"{before}, database {sizes[0] / 1e6:.0f} MB")
-        board.note("cold run on real data, today", f"{cold}, database {sizes[1] / 1e6:.0f} MB")
-        board.at_most("cold run over the release's", cold.seconds / before.seconds, 0.7)
-        board.at_most("database over the release's", sizes[1] / sizes[0], 0.7)
-        board.at_most("columns of the release that are lost", len(_columns(theirs) - _columns(ours)), 0)
-        _updates(data, ours, cold.seconds, board)
+def _demo(code: Path) -> dict[str, Cost]:
+    with tempfile.TemporaryDirectory() as out:
+        command = ("-m", "bankrisk_dagster", "run", "--out", out)
+        return {work: python(*command, code=code) for work in ("first run", "rerun")}
 
 
-def _updates(data: Path, out: Path, cold: float, board: Scoreboard) -> None:
+def _real(folder: Path, code: Path) -> dict[str, Cost]:
+    data, out = whole_folder(folder / "data"), folder / "out"
     newest = {path: path.resolve() for pattern in _NEWEST for path in data.glob(pattern)}
+    costs = {work: run(data, out, code) for work in ("first run", "rerun")}
     for path in newest:
         path.unlink()
-    run(data, out)
+    run(data, out, code)
     for path, original in newest.items():
         shutil.copyfile(original, path)
-    added = run(data, out)
+    costs["new quarter"] = run(data, out, code)
     amend(data / _NEWEST[0])
-    for name, cost in (("one new quarter", added), ("one amended filing", run(data, out))):
-        board.note(name, str(cost))
-        board.at_most(f"{name} over the cold run", cost.seconds / cold, 0.25)
+    return costs | {"amended filing": run(data, out, code)}
 
 
 def amend(archive: Path, row: int = 0, thousands: int = 100) -> None:

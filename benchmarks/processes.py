@@ -12,14 +12,14 @@ from typing import NamedTuple
 import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
-_SECONDS_BETWEEN_LOOKS = 0.2  # finding the helpers takes CPU time from the process that is measured
+_SECONDS_BETWEEN_LOOKS = 0.2  # finding its children takes CPU time from the process that is measured
 
 
 class Cost(NamedTuple):
     seconds: float
     cpu_seconds: float
     gigabytes: float
-    """The peak of the process, or of it and its helpers together."""
+    """The peak of the process, or of it and its children together."""
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.cpu_seconds:.1f} CPU-s, peak {self.gigabytes:.2f} GB"

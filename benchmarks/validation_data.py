@@ -12,7 +12,7 @@ _RECENT = """
 
 
 def whole_folder(folder: Path) -> Path:
-    """Fill `folder` with links to `us`, to `more` laid over it, and to the table of the SEC's tax ids."""
+    """Fill `folder` with links to all the history: filings, prices, rates and the SEC's files."""
     tax_ids = VALIDATION_DATA / "formats" / "sec" / "listed_filer_metadata.csv.gz"
     files = {Path("sec", tax_ids.name): tax_ids}
     for part in (VALIDATION_DATA / "us", VALIDATION_DATA / "more"):

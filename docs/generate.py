@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -9,16 +10,6 @@ from pydantic import BaseModel
 from bankrisk_dagster.engine.build.cautions import rules_of
 from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.settings import Settings
-
-GROUPS = {
-    "bank_measures": "Measures from filings alone",
-    "market_measures": "Measures that use prices",
-    "evidence": "Evidence",
-    "outputs": "About the run",
-    "filings": "Filings",
-    "market_inputs": "Market inputs",
-    "inputs": "Inputs as read",
-}
 
 TABLES_INTRO = """# Tables
 
@@ -29,6 +20,11 @@ Each column states its unit; a `fraction` of 0.05 is 5%. A figure that cannot be
 why. A figure that may mislead has a [`caution`](cautions.md).
 Filter filings on one `basis`, or a bank counts more than once. Key columns are in
 **bold**. The database holds these descriptions too, with each column's sources: see `duckdb_columns()`.
+"""
+
+ROLES = ("result", "evidence", "input")
+ROLES_INTRO = """Evidence is what explains, details or tests a result. An input is data as it was read or prepared.
+In Dagster the measure is an asset's group, and the tag `role` tells the three apart.
 """
 
 SETTINGS_INTRO = """# Settings
@@ -45,7 +41,7 @@ start = 2022-01-01
 k = 0.055
 ```
 
-Dagster's Launchpad overrides the file for one run:
+Dagster's Launchpad overrides the file [for one run](guide.md#change-a-setting):
 
 ```yaml
 resources:
@@ -82,24 +78,32 @@ def _row(*cells: str) -> str:
 
 def tables_page() -> str:
     published = [table for table in catalog.tables().values() if table.published]
-    groups = {title: [table for table in published if table.group == group] for group, title in GROUPS.items()}
-    lines = [TABLES_INTRO, "| Group | Tables |", "|---|---|"]
-    lines += [_row(title, ", ".join(f"[{t.name}](#{t.name})" for t in tables)) for title, tables in groups.items()]
-    for title, tables in groups.items():
-        lines += ["", f"## {title}"]
-        for table in tables:
-            lines += [
-                "",
-                f"### {table.name}",
-                "",
-                table.description + (f" Needs {table.needs}." if table.needs else ""),
-            ]
-            lines += ["", "```", table.formula, "```"] if table.formula else []
-            lines += ["", "| Column | Type | Unit | Meaning |", "|---|---|---|---|"]
-            for column in table.columns:
-                name = f"**{column.name}**" if column.name in table.key else column.name
-                lines.append(_row(name, column.type, column.unit, column.meaning))
+    lines = [TABLES_INTRO, "## Main results", "", "| Table | Holds |", "|---|---|"]
+    lines += [_row(_link(table), table.description) for table in published if table.role == "result"]
+    measures = {table.measure: [one for one in published if one.measure == table.measure] for table in published}
+    lines += ["", "## All tables", "", ROLES_INTRO, "| Measure | Results | Evidence | Inputs |", "|---|---|---|---|"]
+    for measure, tables in measures.items():
+        links = [", ".join(_link(table) for table in tables if table.role == role) for role in ROLES]
+        lines.append(_row(f"`{measure}`", *links))
+    for measure, tables in measures.items():
+        lines += ["", f"## Measure: {measure}", "", import_module(f"bankrisk_dagster.measures.{measure}").__doc__]
+        for table in sorted(tables, key=lambda table: ROLES.index(table.role)):
+            lines += _table_section(table)
     return "\n".join(lines) + "\n"
+
+
+def _link(table: catalog.Table) -> str:
+    return f"[{table.name}](#{table.name})"
+
+
+def _table_section(table: catalog.Table) -> list[str]:
+    lines = ["", f"### {table.name}", "", table.description + (f" Needs {table.needs}." if table.needs else "")]
+    lines += ["", "```", table.formula, "```"] if table.formula else []
+    lines += ["", "| Column | Type | Unit | Meaning |", "|---|---|---|---|"]
+    for column in table.columns:
+        name = f"**{column.name}**" if column.name in table.key else column.name
+        lines.append(_row(name, column.type, column.unit, column.meaning))
+    return lines
 
 
 def _settings_rows(section: BaseModel, prefix: str = "") -> Iterator[str]:

@@ -13,6 +13,8 @@ from bankrisk_dagster.locations import SQL_DIR
 
 _HEADER = re.compile(r"-- (Blocks|Warns): (.+)")
 
+_WHEN = "Every run tests this, and the jobs report it only when it fails."
+
 
 @dataclass(frozen=True)
 class Check:
@@ -37,10 +39,10 @@ def checks_of(table_name: str) -> list[Check]:
     if table.key:
         key = ", ".join(f'"{name}"' for name in table.key)
         sql = f"SELECT {key} FROM {table.name} GROUP BY ALL HAVING count(*) > 1 OR {key_is_blank(table)}"
-        checks.append(of_schema("key_is_unique", f"One row for each {key}.", sql=SqlText(sql)))
+        checks.append(of_schema("key_is_unique", f"One row for each {key}. {_WHEN}", sql=SqlText(sql)))
     if is_not_finite(table):
         sql = f"SELECT * FROM {table.name} WHERE {is_not_finite(table)}"
-        checks.append(of_schema("values_are_finite", "No NaN and no infinity.", sql=SqlText(sql)))
+        checks.append(of_schema("values_are_finite", f"No NaN and no infinity. {_WHEN}", sql=SqlText(sql)))
     return checks + [_from_file(path) for path in sorted(SQL_DIR.glob(f"{table.measure}/checks/{table.name}/*.sql"))]
 
 
