@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk_dagster.models import price_repairs
+from bankrisk_dagster.models.dated import one_series
 from bankrisk_dagster.models.options import NotEstimable, PriceWarning
 from bankrisk_dagster.models.price_doubts import Doubt, doubtful_moves
 from bankrisk_dagster.models.returns import DateLike, day_numbers
@@ -43,20 +44,11 @@ def last_day(date: DateLike) -> int:
 
 
 def _days_and_levels(prices: pd.Series | pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    if isinstance(prices, pd.DataFrame):
-        if prices.shape[1] != 1:
-            raise ValueError(f"pass a Series or a frame of one column, not {prices.shape[1]} columns")
-        prices = prices.iloc[:, 0]
-    if pd.api.types.is_numeric_dtype(prices.index):
+    prices = one_series(prices)
+    if not isinstance(prices.index, pd.DatetimeIndex):
         raise ValueError("prices must be indexed by date")
     known = prices.dropna()
-    if isinstance(known.index, pd.PeriodIndex):
-        known = known.to_timestamp(how="end")
-    # An index that was read from text can mix the offsets of summer and winter, so each stamp drops its own.
-    stamps = known.index if isinstance(known.index, pd.DatetimeIndex) else [pd.Timestamp(s).date() for s in known.index]
-    days = day_numbers(pd.DatetimeIndex(stamps).tz_localize(None))
-    order = np.argsort(days)
-    days, levels = days[order], known.to_numpy(dtype=np.float64)[order]
+    days, levels = day_numbers(known.index.tz_localize(None)), known.to_numpy(dtype=np.float64)
     if (np.diff(days) == 0).any():
         raise ValueError("a date occurs twice")
     if not (np.isfinite(levels) & (levels > 0)).all() or price_repairs.looks_like_returns(levels):

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk_dagster.models._kernels.quantiles import quantile_line
+from bankrisk_dagster.models.dated import in_date_order
 from bankrisk_dagster.models.options import NotEstimable
 
 ReturnSeries: TypeAlias = pd.Series | pd.DataFrame | np.ndarray
@@ -67,7 +68,12 @@ def _quantile(ordered: np.ndarray, share: float) -> float:
 def _paired(first: ReturnSeries, second: ReturnSeries, quantile: float, fewest: int) -> tuple[np.ndarray, np.ndarray]:
     if not 0 < quantile < 1:
         raise ValueError("quantile must lie between 0 and 1")
-    if not isinstance(first, np.ndarray) and not isinstance(second, np.ndarray):
+    if isinstance(first, np.ndarray) != isinstance(second, np.ndarray):
+        # An array has no dates, so both stay in the order given.
+        if any(np.shape(in_date_order(one)) != np.shape(one) for one in (first, second)):
+            raise ValueError("pass two pandas series, so that their dates can be matched")
+    elif not isinstance(first, np.ndarray):
+        first, second = in_date_order(first), in_date_order(second)
         first, second = pd.DataFrame(first).align(pd.DataFrame(second), join="inner", axis="index")
     x, y = np.asarray(first, np.float64), np.asarray(second, np.float64)
     if not len(x) == len(y) == x.size == y.size:

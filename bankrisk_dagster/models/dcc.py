@@ -11,6 +11,7 @@ from bankrisk_dagster.models._kernels.compiling import kernel
 from bankrisk_dagster.models._kernels.likelihoods import empty_sample
 from bankrisk_dagster.models._kernels.newton import DCC, Problem, minimize
 from bankrisk_dagster.models._kernels.simd import LANES
+from bankrisk_dagster.models.dated import one_series
 from bankrisk_dagster.models.garch import MIN_RETURNS, GarchFit, fit_gjr_garch
 from bankrisk_dagster.models.options import NotEstimable
 
@@ -80,7 +81,7 @@ def fit_gjr_dcc(firm_returns: pd.Series, market_returns: pd.Series) -> GjrDccFit
         >>> returns = np.log(prices[["JPM", "^GSPC"]]).diff()  # doctest: +SKIP
         >>> fit_gjr_dcc(returns["JPM"], returns["^GSPC"]).dcc.correlation[-1]  # doctest: +SKIP
     """
-    firm_returns, market_returns = firm_returns.dropna().sort_index(), market_returns.dropna().sort_index()
+    firm_returns, market_returns = (one_series(one).dropna().sort_index() for one in (firm_returns, market_returns))
     if not (firm_returns.index.is_unique and market_returns.index.is_unique):
         raise ValueError("a date occurs twice")
     firm, market = fit_gjr_garch(firm_returns), fit_gjr_garch(market_returns)

@@ -11,6 +11,7 @@ from bankrisk_dagster.models._kernels.compiling import kernel
 from bankrisk_dagster.models._kernels.likelihoods import empty_sample
 from bankrisk_dagster.models._kernels.newton import GARCH, Problem, minimize
 from bankrisk_dagster.models._kernels.simd import LANES
+from bankrisk_dagster.models.dated import in_date_order
 from bankrisk_dagster.models.options import NotEstimable
 
 MIN_RETURNS = 20
@@ -50,7 +51,8 @@ def fit_gjr_garch(returns: ArrayLike) -> GarchFit:
     weighted mean of the first 75 squared returns, as the `arch` package's does.
 
     Args:
-        returns: daily log returns in any unit, oldest first, with none missing.
+        returns: daily log returns in any unit, with none missing. They are sorted by their dates, or must be oldest
+            first if they have none.
 
     Raises:
         NotEstimable: the returns are too few, not finite or all zero.
@@ -59,6 +61,8 @@ def fit_gjr_garch(returns: ArrayLike) -> GarchFit:
         >>> fit = fit_gjr_garch(np.log(prices).diff().dropna())  # doctest: +SKIP
         >>> (252 * fit.next_variance) ** 0.5  # doctest: +SKIP
     """
+    if np.asarray(returns := in_date_order(returns)).dtype.kind == "M":
+        raise ValueError("pass returns, not dates")
     values = np.require(returns, np.float64, ["C", "W", "E"])
     values = values[:, 0].copy() if values.shape[1:] == (1,) else values
     if values.ndim != 1 or len(values) < MIN_RETURNS:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bankrisk_dagster.models.dated import in_date_order
 from bankrisk_dagster.models.options import NotEstimable
 
 
@@ -35,7 +36,8 @@ def connectedness(frame: pd.DataFrame, lags: int = 4, horizon: int = 10) -> Conn
     Σ_h (A_h Σ)_ij² / Σ_jj, over the horizons 0 to `horizon` - 1. The order of the columns plays no part.
 
     Args:
-        frame: one series a column, in order of time. A row with a missing value is left out with those it is a lag of.
+        frame: one series a column. It is sorted by its dates, or must be oldest first if it has none. A row with a
+            missing value is left out with those it is a lag of.
 
     Example:
         >>> connectedness(log_variances).total  # doctest: +SKIP
@@ -43,6 +45,7 @@ def connectedness(frame: pd.DataFrame, lags: int = 4, horizon: int = 10) -> Conn
     """
     if lags < 1 or horizon < 1:
         raise ValueError("lags and horizon must be 1 or more")
+    frame = in_date_order(frame)
     values = frame.to_numpy(np.float64)
     days, size = values.shape
     stacked = (
@@ -79,7 +82,7 @@ def absorption_ratio(returns: pd.DataFrame, components: int | None = None) -> fl
 
     `components` is a fifth of the series by default. Rows with a missing value are left out.
     """
-    values = returns.to_numpy(np.float64)
+    values = in_date_order(returns).to_numpy(np.float64)
     values = values[~np.isnan(values).any(axis=1)]
     components = max(round(values.shape[1] / 5), 1) if components is None else components
     if not 1 <= components <= values.shape[1]:
