@@ -86,3 +86,19 @@ CREATE TEMP MACRO guaranteed_part(loans, filed_guaranteed, filed_loans) AS
         WHEN filed_loans > 0 AND loans + filed_guaranteed IS NOT NULL
             THEN round(least(loans * filed_guaranteed / filed_loans, 2 * filed_guaranteed, loans), 3)
     END;
+
+-- 1 for a ratio near 1,000, -1 for one near 1/1,000 and 0 for one near 1. NULL unless it is within a factor of such a power.
+CREATE TEMP MACRO powers_of_thousand(ratio, factor) AS
+    CASE WHEN ratio > 0 AND abs(log(ratio) - 3 * round(log(ratio) / 3)) <= log(factor) THEN round(log(ratio) / 3)::INT END;
+
+-- The time from the start of a day to the end of a later quarter, in quarters.
+CREATE TEMP MACRO quarters_since(day, report_date) AS
+    datediff('quarter', day, report_date) + 1
+    - (day - date_trunc('quarter', day)::DATE) / datediff('day', date_trunc('quarter', day), date_trunc('quarter', day) + INTERVAL 3 MONTH);
+
+-- A filed total, or else the sum of its parts. A total of zero beside parts that are not fills a blank.
+CREATE TEMP MACRO total_or_parts(total, parts) AS
+    coalesce(nullif(total, 0), parts, total);
+
+CREATE TEMP MACRO quarter_end_before(day) AS
+    date_trunc('quarter', day)::DATE - 1;

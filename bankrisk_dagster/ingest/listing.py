@@ -1,9 +1,8 @@
 """Which files a data folder holds."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import NoReturn
 
 from bankrisk_dagster.errors import InputError
 from bankrisk_dagster.ingest.formats.origin import ARCHIVE_SUFFIXES, TABLE_SUFFIXES
@@ -14,8 +13,14 @@ _LITTER_NAMES = {"thumbs.db", "desktop.ini", "__macosx"}
 _BACKUP_MARKS = {"old", "bak", "backup", "orig"}
 
 
-def list_files(data: Path, parts: Iterable[str] | None = None) -> list[Path]:
-    """Files under the named parts of a data folder, or under all of it, sorted."""
+def _stop(error: InputError) -> None:
+    raise error
+
+
+def list_files(
+    data: Path, parts: Iterable[str] | None = None, on_error: Callable[[InputError], None] = _stop
+) -> list[Path]:
+    """Files under the named parts of a data folder, or under all of it, sorted. `on_error` gets closed folders."""
     wanted = None if parts is None else set(parts)
     files: list[Path] = []
     for entry in _entries(data):
@@ -24,13 +29,13 @@ def list_files(data: Path, parts: Iterable[str] | None = None) -> list[Path]:
         if not entry.is_dir():
             files.append(entry)
             continue
-        files += _files_under(entry, seen={data.resolve(), *data.resolve().parents})
+        files += _files_under(entry, seen={data.resolve(), *data.resolve().parents}, on_error=on_error)
     return sorted(path for path in files if wanted is None or part_of(name_in(data, path)) in wanted)
 
 
-def _files_under(top: Path, seen: set[Path]) -> Iterator[Path]:
+def _files_under(top: Path, seen: set[Path], on_error: Callable[[InputError], None]) -> Iterator[Path]:
     """Links are followed, but no folder is entered twice, so a loop of links ends."""
-    for folder, subfolders, names in os.walk(top, onerror=_refuse, followlinks=True):
+    for folder, subfolders, names in os.walk(top, onerror=lambda error: on_error(_closed(error)), followlinks=True):
         if (real := Path(folder).resolve()) in seen:
             subfolders.clear()
             continue
@@ -65,11 +70,11 @@ def _entries(folder: Path) -> list[Path]:
     try:
         return list(folder.iterdir())
     except OSError as error:
-        _refuse(error)
+        raise _closed(error) from None
 
 
-def _refuse(error: OSError) -> NoReturn:
-    raise InputError(error.filename, f"the folder cannot be read: {error.strerror}") from None
+def _closed(error: OSError) -> InputError:
+    return InputError(error.filename, f"the folder cannot be read: {error.strerror}")
 
 
 def _is_litter(name: str) -> bool:

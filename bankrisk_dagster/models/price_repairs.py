@@ -38,7 +38,7 @@ def true_days(days: np.ndarray) -> tuple[np.ndarray, list[str]]:
     Weeks are judged one by one, since London's midnight is the day before in UTC only in summer.
     """
     if not is_daily(days):
-        return days, []
+        return _ends_of_bars(days)
     weeks, weekdays = (days + 4) // 7, _weekdays(days)
     has = {day: np.isin(weeks, weeks[weekdays == day]) for day in (_SUNDAY, _MONDAY, _FRIDAY, _SATURDAY)}
     for shift, extra, lost, other in ((1, _SUNDAY, _FRIDAY, _SATURDAY), (-1, _SATURDAY, _MONDAY, _SUNDAY)):
@@ -54,6 +54,25 @@ def true_days(days: np.ndarray) -> tuple[np.ndarray, list[str]]:
             note = f"prices fall on {day}, as from a time zone, so {days_text(days[moved])} are dated a day {way}"
             return days + shift * moved, [note]
     return days, []
+
+
+def _ends_of_bars(days: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """Vendors date a week's or a month's bar by its first day, though its close is that of the last."""
+    if len(days) < 4:
+        return days, []
+    gap, dates = np.median(np.diff(days)), days.astype("datetime64[D]")
+    months = dates.astype("datetime64[M]")
+    if gap == 7 and np.isin(_weekdays(days), (_SUNDAY, _MONDAY)).mean() >= 0.75:
+        is_start, ends, period = _weekdays(days) <= _MONDAY + 1, days + _FRIDAY - _weekdays(days), "week"
+    elif 28 <= gap <= 92 and (is_start := (dates - months).astype(int) < 4).mean() >= 0.75:
+        last_days = (months + round(gap / 30)).astype("datetime64[D]") - 1
+        ends = np.busday_offset(last_days, 0, roll="backward").astype(np.int64)
+        period = "month" if gap < 45 else "period"
+    else:
+        return days, []
+    # The last bar may be followed by the day of the download.
+    ends = np.minimum(np.where(is_start, ends, days), np.append(days[1:] - 1, np.iinfo(np.int64).max))
+    return ends, [f"prices are dated at the start of each {period}, as bars are, so each close is moved to its end"]
 
 
 def shut_days(days: np.ndarray, levels: np.ndarray, calendar: np.ndarray | None, is_index: bool = False) -> np.ndarray:

@@ -165,9 +165,12 @@ def _splits_unseen(price: pd.Series, day: pd.Timestamp, factor: float) -> np.nda
     """The splits that could have followed `day` without showing in the cents."""
     vendor_keeps_fractions = _off_cents(price.to_numpy()).sum() >= 100
     past_year = price.loc[:day].to_numpy()[-250:] * factor
-    if vendor_keeps_fractions and len(past_year) >= 20 and _off_cents(past_year).mean() < 0.05:
-        return _SPLITS[_SPLITS < 1]
-    return _SPLITS
+    if len(past_year) < 20 or _off_cents(past_year).mean() >= 0.05:
+        return _SPLITS
+    # Before a reverse split of 1 for 10, adjusted closes are multiples of ten cents, unless the stock was under $1.
+    traded = np.outer(_SPLITS, past_year)
+    is_ruled_out = (_SPLITS < 1) & ((_off_cents(traded) & (traded >= 1)).mean(axis=1) > _SMALLEST_SHARE_OFF_CENTS)
+    return _SPLITS[~is_ruled_out & ~(vendor_keeps_fractions & (_SPLITS > 1))]
 
 
 def _refuse_spikes(shares: np.ndarray, factors: np.ndarray, notes: list[str]) -> None:
@@ -206,5 +209,7 @@ def _infer_from_jumps(
         elif is_split:
             factors[: earlier + 1] *= ratio
             notes[earlier] = f"a later split of {ratio:.4g} is inferred from the next filing's share count"
+            if later == usable[0]:
+                notes[later] = f"a split of {ratio:.4g} is inferred from this share count, which no later one confirms"
         else:
             notes[later] = f"share count is {after / before:.3g} times the last one, for no reason that filings show"

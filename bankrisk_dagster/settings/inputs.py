@@ -32,7 +32,7 @@ class InputSettings(Section):
     decimal_mark: dict[str, Literal["point", "comma"]] = Field(default={})
     """How to read 1.234 and 1,234, by file, where no other number settles it."""
     amount_unit: dict[str, Literal["ones", "thousands", "millions", "billions"]] = Field(default={})
-    """The unit of money in a plain table, by file, where its header and title give none."""
+    """The unit of money in a table or a filing, by file, where its header and title give none."""
     rate_unit: dict[str, Literal["percent", "fraction", "basis_points"]] = Field(default={})
     """The unit of rates and ratios, by file, where its header and cells give none."""
     close_means: dict[str, Literal["split_adjusted", "total_return", "traded"]] = Field(default={})

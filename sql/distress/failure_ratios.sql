@@ -1,8 +1,8 @@
 -- Layer: core
 -- Six decimals are plenty, and take a third of the space. The bounds keep a few odd charters from setting the slopes.
 -- Branches of foreign banks have no equity, and are left out.
-WITH last_years AS (
-    SELECT fdic_cert, report_date, net_income_ytd FROM fdic_financials
+WITH income AS (
+    SELECT filer_id AS fdic_cert, report_date, year_to_date AS net_income_ytd FROM income_flows WHERE basis = 'fdic'
 ),
 banks AS (
     SELECT
@@ -12,16 +12,17 @@ banks AS (
         less_guaranteed(bank.late_assets, guarantee.guaranteed_late_loans) AS late_assets,
         bank.deposits - bank.core_deposits AS noncore_deposits,
         bank.brokered_deposits, bank.construction_loans,
-        CASE WHEN quarter(bank.report_date) = 4 THEN bank.net_income_ytd ELSE coalesce(
-            bank.net_income_ytd + year_end.net_income_ytd - year_ago.net_income_ytd,
-            bank.net_income_ytd * 4 / quarter(bank.report_date)
+        CASE WHEN quarter(bank.report_date) = 4 THEN this_year.net_income_ytd ELSE coalesce(
+            this_year.net_income_ytd + year_end.net_income_ytd - year_ago.net_income_ytd,
+            this_year.net_income_ytd * 4 / quarter(bank.report_date)
         ) END AS net_income
     FROM fdic_financials AS bank
     LEFT JOIN fdic_guarantees AS guarantee
         ON $failure__model = 'tier1' AND guarantee.fdic_cert = bank.fdic_cert AND guarantee.report_date = bank.report_date
-    LEFT JOIN last_years AS year_end
+    LEFT JOIN income AS this_year ON this_year.fdic_cert = bank.fdic_cert AND this_year.report_date = bank.report_date
+    LEFT JOIN income AS year_end
         ON year_end.fdic_cert = bank.fdic_cert AND year_end.report_date = make_date(year(bank.report_date) - 1, 12, 31)
-    LEFT JOIN last_years AS year_ago
+    LEFT JOIN income AS year_ago
         ON year_ago.fdic_cert = bank.fdic_cert AND year_ago.report_date = last_day(bank.report_date - INTERVAL 1 YEAR)
     WHERE bank.total_assets > 0 AND bank.equity IS NOT NULL
 )

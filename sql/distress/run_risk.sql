@@ -1,12 +1,9 @@
 -- Layer: marts
 WITH lines AS (
-    SELECT
-        rssd_id, report_date,
-        max(if(concept = 'deposit_interest_ytd', value, NULL)) AS interest_ytd,
-        max(if(concept = 'deposits_over_limit', value, NULL)) AS over_limit
-    FROM concept_values
-    WHERE basis = 'call_bank' AND concept IN ('deposit_interest_ytd', 'deposits_over_limit')
-    GROUP BY rssd_id, report_date
+    SELECT rssd_id, report_date, value AS over_limit FROM concept_values WHERE basis = 'call_bank' AND concept = 'deposits_over_limit'
+),
+interest AS (
+    SELECT filer_id AS rssd_id, report_date, quarter_flow FROM income_flows WHERE basis = 'call_bank' AND concept = 'deposit_interest_ytd'
 ),
 estimates AS (
     SELECT fdic_cert, report_date, insured_share FROM fdic_financials WHERE insured_share IS NOT NULL
@@ -27,16 +24,12 @@ funding AS (
             WHEN estimated IS NOT NULL THEN 'fdic'
             WHEN lines.over_limit IS NOT NULL THEN 'large_accounts'
         END AS uninsured_source,
-        -- A merger restarts the year's income, and the difference then means nothing.
-        CASE
-            WHEN quarter(sheet.report_date) > 1 AND lines.interest_ytd >= before.interest_ytd THEN 4 * (lines.interest_ytd - before.interest_ytd)
-            ELSE 4 * lines.interest_ytd / quarter(sheet.report_date)
-        END / nullif(domestic, 0) AS deposit_rate,
+        4 * interest.quarter_flow / nullif(domestic, 0) AS deposit_rate,
         ten_year.zero_yield AS market_rate
     FROM balance_sheets AS sheet
     JOIN filers ON filers.form = 'call' AND filers.rssd_id = sheet.rssd_id AND filers.report_date = sheet.report_date
     LEFT JOIN lines ON lines.rssd_id = sheet.rssd_id AND lines.report_date = sheet.report_date
-    LEFT JOIN lines AS before ON before.rssd_id = sheet.rssd_id AND before.report_date = quarter_before(sheet.report_date)
+    LEFT JOIN interest ON interest.rssd_id = sheet.rssd_id AND interest.report_date = sheet.report_date
     LEFT JOIN estimates AS estimate ON estimate.fdic_cert = filers.fdic_cert AND estimate.report_date = sheet.report_date
     LEFT JOIN estimates AS earlier ON earlier.fdic_cert = filers.fdic_cert AND earlier.report_date = quarter_before(sheet.report_date)
     LEFT JOIN ten_year ON last_day(ten_year.date) = sheet.report_date
@@ -81,6 +74,8 @@ SELECT
         WHEN marks.marked_equity IS NULL THEN coalesce(nullif(marks.status, 'ok'), 'no yield curve, or no maturity buckets')
         WHEN own.uninsured_deposits IS NULL THEN 'uninsured deposits are neither reported nor in fdic/'
         WHEN own.market_rate IS NULL THEN 'no yield curve'
+        WHEN EXISTS (SELECT 1 FROM interest WHERE rssd_id = own.rssd_id AND report_date = own.report_date AND quarter_flow IS NULL)
+            THEN 'its income restarted in the quarter''s last days'
         ELSE 'interest on deposits not reported'
     END AS status
 FROM both_bases AS own

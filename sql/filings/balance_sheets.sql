@@ -29,13 +29,13 @@ WITH lines AS (
         max(if(concept = 'guaranteed_nonaccrual', value, NULL)) AS guaranteed_nonaccrual_loans,
         max(if(concept = 'aoci_opt_out', value, NULL)) AS aoci_opt_out,
         max(if(concept = 'afs_fair_value', value, NULL)) - max(if(concept = 'afs_cost', value, NULL)) AS afs_gain,
-        coalesce(
+        total_or_parts(
             max(if(concept = 'past_due_loans', value, NULL)),
             max(if(concept = 'past_due_real_estate', value, NULL))
             + max(if(concept = 'past_due_consumer', value, NULL))
             + max(if(concept = 'past_due_other', value, NULL))
         ) AS past_due_loans,
-        coalesce(
+        total_or_parts(
             max(if(concept = 'nonaccrual_loans', value, NULL)),
             max(if(concept = 'nonaccrual_real_estate', value, NULL))
             + max(if(concept = 'nonaccrual_consumer', value, NULL))
@@ -70,16 +70,20 @@ filings AS (
         END AS afs_gain_in_tier1,
         CASE
             WHEN filers.report_date < (SELECT min(valid_from) FROM item_map) THEN 'dated before the item map starts'
+            WHEN unit.is_refused THEN 'its unit seems not to be thousands of dollars'
             WHEN lines.total_assets IS NULL OR lines.total_assets <= 0 THEN 'no total assets'
             WHEN abs(lines.total_assets - lines.total_liabilities - lines.equity - coalesce(lines.minority_interest, 0))
                 > greatest($filings__balance_tolerance * lines.total_assets, 0.01)
                 THEN 'assets differ from liabilities plus equity'
+            WHEN greatest(lines.gross_loans, lines.deposits, lines.tier1_capital, lines.nonaccrual_loans, lines.past_due_loans)
+                > 2 * lines.total_assets THEN 'a line is over twice its assets, as if in another unit'
             ELSE 'ok'
         END AS status
     FROM filers
     LEFT JOIN lines
         ON lines.basis = CASE filers.form WHEN 'y9c' THEN 'y9c' ELSE 'call_bank' END
         AND lines.rssd_id = filers.rssd_id AND lines.report_date = filers.report_date
+    LEFT JOIN unit_doubts AS unit ON unit.form = filers.form AND unit.rssd_id = filers.rssd_id AND unit.report_date = filers.report_date
     LEFT JOIN filers AS parent
         ON parent.form = 'y9c' AND parent.report_date = filers.report_date
         AND parent.rssd_id = nullif(filers.holder_rssd_id, filers.rssd_id)

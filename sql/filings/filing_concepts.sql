@@ -22,7 +22,7 @@ items AS (
 ),
 cells AS NOT MATERIALIZED (
     SELECT
-        cell.rssd_id, cell.report_date, terms.item, terms.term_bit, terms.preference, terms.offices,
+        cell.rssd_id, cell.report_date, terms.item, terms.term_bit, terms.preference, terms.offices, terms.must_be_filled,
         terms.weight * cell.value AS amount
     FROM filing_cells AS cell
     JOIN terms
@@ -49,7 +49,7 @@ blanks AS (
 ),
 evidence AS (
     SELECT
-        cells.rssd_id, cells.report_date, cells.item, cells.amount,
+        cells.rssd_id, cells.report_date, cells.item, cells.amount, cells.must_be_filled AND cells.amount <> 0 AS shows_use,
         -- A confidential cell sets every bit, which no item matches.
         CASE WHEN cells.amount IS NULL THEN -1 ELSE cells.term_bit END AS bits
     FROM cells
@@ -58,7 +58,7 @@ evidence AS (
         AND better.term_bit = cells.term_bit AND better.outranks = cells.preference
     UNION ALL
     SELECT
-        sheet.rssd_id, sheet.report_date, blanks.item, 0 AS amount,
+        sheet.rssd_id, sheet.report_date, blanks.item, 0 AS amount, false,
         CASE WHEN consolidated_filers.rssd_id IS NULL THEN blanks.domestic_bits ELSE blanks.consolidated_bits END AS bits
     FROM filing_sheets AS sheet
     JOIN blanks
@@ -68,7 +68,8 @@ evidence AS (
         ON consolidated_filers.rssd_id = sheet.rssd_id AND consolidated_filers.report_date = sheet.report_date
 ),
 sums AS (
-    SELECT rssd_id, report_date, item, sum(amount) AS amount, bit_or(bits) AS bits
+    SELECT rssd_id, report_date, item, sum(amount) AS amount, bit_or(bits) AS bits,
+        bool_or(shows_use) AS is_used, sum(abs(amount)) AS gross_amount
     FROM evidence
     GROUP BY rssd_id, report_date, item
 ),
@@ -80,16 +81,20 @@ overlapping AS (
 ),
 known AS MATERIALIZED (
     SELECT
-        item_map.form, sums.rssd_id, sums.report_date, items.concept, sums.amount, sums.item, items.priority,
+        item_map.form, sums.rssd_id, sums.report_date, items.concept, sums.amount, sums.item,
+        -- A filer shows which lines it uses by a figure in one that must be filled. A zero there may fill a blank.
+        if(sums.is_used, '-inf'::DOUBLE, -sums.gross_amount) AS weakness, items.priority,
         sums.item IN (SELECT item FROM overlapping) AS has_rival
     FROM sums
     JOIN items ON items.item = sums.item AND items.all_bits = sums.bits
     JOIN item_map ON item_map.item = sums.item
+    -- Only some filers are asked for these, and one that is asked has some. So a zero fills a blank.
+    WHERE sums.amount <> 0 OR items.concept NOT IN ('tier1_capital', 'risk_weighted_assets', 'uninsured_deposits')
 )
 -- Most concepts have one item at a time; passing those through spares a very large aggregation.
 SELECT form, rssd_id, report_date, concept, amount AS value, item FROM known WHERE NOT has_rival
 UNION ALL
-SELECT form, rssd_id, report_date, concept, arg_min(amount, priority), arg_min(item, priority)
+SELECT form, rssd_id, report_date, concept, arg_min(amount, (weakness, priority)), arg_min(item, (weakness, priority))
 FROM known
 WHERE has_rival
 GROUP BY form, rssd_id, report_date, concept

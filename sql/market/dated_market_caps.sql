@@ -5,7 +5,7 @@ WITH last_prices AS (
 ),
 dated AS (
     SELECT
-        given.ticker, given.date AS given_date, given.market_cap, given.source_file,
+        given.ticker, given.date AS given_date, given.market_cap, given.source_file, given.currency,
         CASE
             WHEN given.date = last_day(given.date) AND given.date - traded.date <= 4
                 -- Where prices end, the days between must be a weekend, or the figure could be from after them.
@@ -18,7 +18,7 @@ dated AS (
     LEFT JOIN last_prices ON last_prices.ticker = given.ticker
     WHERE given.market_cap > 0
 )
-SELECT dated.ticker, dated.date, dated.market_cap * coalesce(unit.scale, 1) AS market_cap, dated.source_file
+SELECT dated.ticker, dated.date, dated.market_cap * coalesce(unit.scale, 1) AS market_cap, dated.source_file, dated.currency
 FROM dated
 LEFT JOIN given_units AS unit
     ON unit.ticker = dated.ticker AND unit.source_file = dated.source_file AND unit.figure = 'market_cap'

@@ -11,7 +11,7 @@ WITH known_filings AS (
 ),
 known_plain AS (
     SELECT
-        sheet.ticker, report_date, coalesce(unit.scale, 1) * coalesce(equity, total_assets - total_liabilities) AS equity,
+        sheet.ticker, report_date, sheet.currency, coalesce(unit.scale, 1) * coalesce(equity, total_assets - total_liabilities) AS equity,
         coalesce(unit.scale, 1) * (
             coalesce(total_liabilities, total_assets - equity) - $filings__separate_accounts_excluded * coalesce(separate_accounts, 0)
         ) AS debt,
@@ -32,28 +32,29 @@ known_sec AS (
 candidates AS (
     SELECT
         firm.ticker, firm.date, filing.precedence, filing.basis AS debt_source, filing.report_date,
-        filing.total_liabilities AS debt, filing.equity
+        filing.total_liabilities AS debt, filing.equity, 'USD' AS currency
     FROM firm_dates AS firm
     ASOF JOIN known_filings AS filing ON filing.rssd_id = firm.rssd_id AND filing.known_on <= firm.date
     UNION ALL
-    SELECT firm.ticker, firm.date, 1, 'plain', plain.report_date, plain.debt, plain.equity
+    SELECT firm.ticker, firm.date, 1, 'plain', plain.report_date, plain.debt, plain.equity, plain.currency
     FROM firm_dates AS firm
     ASOF JOIN known_plain AS plain ON plain.ticker = firm.ticker AND plain.known_on <= firm.date
 ),
 preferred AS (
-    SELECT ticker, date, precedence, debt_source, report_date, debt, equity, NULL AS accession
+    SELECT ticker, date, precedence, debt_source, report_date, debt, equity, currency, NULL AS accession
     FROM candidates
     QUALIFY row_number() OVER (
         PARTITION BY ticker, date
         ORDER BY if(date - report_date <= $filings__expires_after_days, precedence, NULL), report_date DESC, precedence
     ) = 1
     UNION ALL
-    SELECT firm.ticker, firm.date, 1, 'sec', sec.report_date, sec.total_liabilities, sec.equity, sec.accession
+    SELECT firm.ticker, firm.date, 1, 'sec', sec.report_date, sec.total_liabilities, sec.equity, 'USD', sec.accession
     FROM firm_dates AS firm
     ASOF JOIN known_sec AS sec ON sec.cik = firm.cik AND sec.filed <= firm.date
 )
 SELECT
     ticker, date, debt_source, report_date AS debt_date, accession AS debt_accession, debt, equity AS book_equity,
+    currency AS debt_currency,
     date - report_date <= $filings__expires_after_days AS is_current
 FROM preferred
 QUALIFY row_number() OVER (

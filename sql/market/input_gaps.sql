@@ -38,12 +38,16 @@ SELECT
                 THEN 'Get later ones with bankrisk fetch --only sec, or save its latest 10-Q or 10-K from EDGAR into sec/'
             ELSE 'Get later ones with bankrisk fetch'
         END
-        WHEN firm.rssd_id IS NOT NULL AND filed.rssd_id IS NULL AND certificates.rssd_id IS NOT NULL THEN format(
+        WHEN firm.rssd_id IS NOT NULL AND filed.rssd_id IS NULL AND holder.rssd_id IS NULL AND certificates.rssd_id IS NOT NULL THEN format(
             'RSSD id {} is in no loaded filing, but is the FDIC certificate of {}. If that is the bank meant, give its RSSD id, {}, or its holder''s in firms.csv',
             firm.rssd_id, coalesce(certificates.name, 'a bank'), certificates.rssd_id
         )
         WHEN filed.files_y9c OR filed.is_bank OR sec.cik IS NOT NULL OR plain.ticker IS NOT NULL
             THEN 'none of its balance sheets was both sound and known by then. Get earlier ones with bankrisk fetch --since'
+        WHEN NOT holder.files_y9c THEN format(
+            'RSSD id {} is a holder that files the Y-9SP or another parent-only form, and no Y-9C. Its debt must come from sec/ or balance_sheets/: bankrisk fetch --only sec --sec-contact "NAME EMAIL"',
+            firm.rssd_id
+        )
         WHEN filed.rssd_id IS NOT NULL
             THEN 'only its banks'' Call Reports are loaded. Get its own balance sheet from the SEC: bankrisk fetch --only sec --sec-contact "NAME EMAIL"'
         WHEN firm.rssd_id IS NOT NULL THEN format(
@@ -74,6 +78,7 @@ JOIN prices ON prices.ticker = firm.ticker AND prices.date = firm.price_date
 LEFT JOIN firm_debts AS debts ON debts.ticker = firm.ticker AND debts.date = firm.date
 LEFT JOIN firm_shares AS shares ON shares.ticker = firm.ticker AND shares.date = firm.date
 LEFT JOIN filed ON filed.rssd_id = firm.rssd_id
+LEFT JOIN holding_companies AS holder ON holder.rssd_id = firm.rssd_id
 LEFT JOIN certificates ON certificates.fdic_cert = firm.rssd_id
 LEFT JOIN sec ON sec.cik = firm.cik
 LEFT JOIN other_securities ON other_securities.ticker = firm.ticker

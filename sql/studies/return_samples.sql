@@ -67,7 +67,7 @@ samples AS (
         filed.noninterest_income_ytd / nullif(filed.noninterest_income_ytd + filed.net_interest_income_ytd, 0)
             AS noninterest_income_share,
         CASE WHEN filed.total_assets > 0 THEN ln(filed.total_assets) END AS log_assets,
-        filed.net_income_ytd * 4 / quarter(filed.report_date) / filed.total_assets AS return_on_assets,
+        income.year_to_date * 4 / quarter(filed.report_date) / filed.total_assets AS return_on_assets,
         filed.deposits / nullif(filed.gross_loans, 0) AS deposits_to_loans,
         filed.gross_loans / filed.total_assets AS loans_to_assets,
         filed.deposits / filed.total_assets AS deposits_to_assets,
@@ -87,6 +87,9 @@ samples AS (
     LEFT JOIN filed ON filed.study = stocks.study AND filed.ticker = stocks.ticker
     LEFT JOIN liquidity_risk AS liquidity
         ON liquidity.basis = filed.basis AND liquidity.rssd_id = filed.rssd_id AND liquidity.report_date = filed.report_date
+    LEFT JOIN income_flows AS income
+        ON income.basis = filed.basis AND income.filer_id = filed.rssd_id AND income.report_date = filed.report_date
+        AND income.concept = 'net_income_ytd'
     LEFT JOIN drawn ON drawn.study = stocks.study AND drawn.ticker = stocks.ticker
     LEFT JOIN market ON market.study = stocks.study AND market.ticker = stocks.ticker
     LEFT JOIN described ON described.study = stocks.study AND described.ticker = stocks.ticker

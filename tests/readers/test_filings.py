@@ -201,7 +201,7 @@ def test_a_quarter_without_total_assets_is_reported(folder):
         ("call/a.csv", "IDRSSD,RSSD9999,RCON2170\n1,20191231,5\n2,20191130,5\n", 3, "last day of a quarter"),
         ("call/a.csv", "IDRSSD,RCON2170\n1,5\n", 1, "no date column"),
         ("call/a.csv", "IDRSSD,RSSD9999,RCON2170\n,20191231,5\n", 2, "not an RSSD id"),
-        ("call/a.csv", "In $ millions\nIDRSSD,RSSD9999,RCON2170\n1,20191231,5\n", 2, "in thousands"),
+        ("call/a.csv", "IDRSSD,RSSD9999,RCON2170\n1,20191231,2337707000000\n", 2, "in thousands"),
         ("call/a.csv", "IDRSSD,RSSD9999,RCON2170\n" + "1,20191231,x\n" * 5, 2, "4 more rows"),
         ("y9c/a.txt", "RSSD9001^RSSD9999^BHCK2170\n1^20191231^5^^\n", 2, "5 cells"),
         ("call/a.zip", {}, None, "empty"),

@@ -90,6 +90,7 @@ class Display(Entry):
     dates_of: dict[str, str] = {}
     page_settings: dict[str, str] = {}
     needs: dict[str, dict[str, Names]] = {}
+    tried_on: dict[str, Names] = {}
     views: dict[str, View] = {}
     charts: dict[str, Chart] = {}
     show: dict[str, ShowLine] = {}
@@ -130,6 +131,9 @@ def _check_names(path: Path, own: Display) -> None:
     require_known(path, "dates_of", own.dates_of.values(), tables, "a table")
     for name, entry in own.explain.items():
         require_known(path, f"explain.{name}.built_on", entry.built_on, tables, "a table")
+    require_known(path, "needs", own.needs, own.tried_on, "in tried_on")
+    for measure, figures in own.tried_on.items():
+        require(f"tried_on.{measure}", figures[0].partition(".")[0], *figures)
     for label, line in own.show.items():
         require(f"show.{label}", line.table, line.column, *line.where)
         require(f"show.{label}.dates_of", line.dates_of or line.table)

@@ -1,9 +1,17 @@
 """The FDIC's financial totals and its list of failed banks."""
 
+from itertools import chain
+from pathlib import PurePosixPath
+from typing import Any
+
 import pandas as pd
 
-from bankrisk_dagster.ingest.formats.sheets import Layout, Sheet, Tables
+from bankrisk_dagster.ingest.datasets.precedence import file_ranks, resolve
+from bankrisk_dagster.ingest.formats.bankfind_reply import reply_as_sheet
+from bankrisk_dagster.ingest.formats.origin import Issue, Origin
+from bankrisk_dagster.ingest.formats.sheets import Header, Layout, Sheet, Tables
 
+_SAME_SIZE_WITHIN = 0.1
 _CERT = "cert fdic_cert cert_number"
 _REPORT_DATE = "repdte report_date"
 _FAILURE_DATE = "faildate closing_date failure_date"
@@ -27,23 +35,62 @@ _GUARANTEED = {
 }
 
 
+def _is_header(header: Header) -> bool:
+    return header.has(_CERT, _FAILURE_DATE) or header.has(_CERT, _REPORT_DATE)
+
+
 def _parse(sheet: Sheet) -> Tables:
     if sheet.header.has(_FAILURE_DATE):
         return {"bank_failures": _failures(sheet)}
-    return {"fdic_financials": _financials(sheet)}
+    fields = [*_AMOUNTS.values(), *_FURTHER_AMOUNTS.values(), *chain(*_GUARANTEED.values()), "estins"]
+    if any(map(sheet.header.has, fields)):
+        return {"fdic_financials": _financials(sheet)}
+    if not sheet.origin.members:  # the SDI's zip has dozens of topics that no measure needs
+        sheet.require("asset")
+    return {}
+
+
+def _parse_reply(reply: Any, origin: Origin) -> Tables:
+    if not (sheet := reply_as_sheet(reply, origin)):
+        return {}
+    if not _is_header(sheet.header):
+        raise origin.error("is a reply of BankFind with neither CERT and REPDTE nor CERT and FAILDATE")
+    return _parse(sheet)
 
 
 FDIC = Layout(
     "columns CERT, REPDTE and ASSET for financials, or CERT and FAILDATE (or Closing Date) for failures",
-    lambda header: header.has(_CERT, _FAILURE_DATE) or header.has(_CERT, _REPORT_DATE, _AMOUNTS["total_assets"]),
+    _is_header,
     _parse,
+    parse_json=_parse_reply,
     needs={"cert": _CERT, "repdte": _REPORT_DATE, "asset": "asset"},
 )
 
 
+def whole_financials(rows: pd.DataFrame, issues: list[Issue]) -> pd.DataFrame:
+    """One row for each bank and quarter. Its blanks are filled from other files, unless they give it another size."""
+    if rows.empty:
+        return rows
+    key = ["fdic_cert", "report_date"]
+    if (is_shared := rows.duplicated(key, keep=False)).any():
+        rivals = rows[is_shared].assign(rank=file_ranks(rows, ["report_date"], None)[is_shared])
+        rivals = (
+            rivals[::-1]
+            .assign(lacks_size=rivals["total_assets"].isna())
+            .sort_values(["lacks_size", "rank"], kind="stable")
+        )
+        size = rivals.groupby(key)["total_assets"].transform("first")
+        agreeing = rivals[~((rivals["total_assets"] / size - 1).abs() > _SAME_SIZE_WITHIN)]
+        resolve(rows, key, ["report_date"], None, issues)  # for its report of where they differ
+        rows = pd.concat([rows[~is_shared], agreeing.groupby(key, as_index=False).first()[rows.columns]])
+    for source, own in rows.groupby("source_file", observed=True):
+        if absent := [field.upper() for name, field in _AMOUNTS.items() if own[name].isna().all()]:
+            message = f"has no column for {', '.join(absent)}, and no other file gives that for its banks"
+            issues.append(Issue("warning", PurePosixPath(str(source)).name, message, str(source)))
+    return rows
+
+
 def _financials(sheet: Sheet) -> pd.DataFrame:
-    if absent := [field.upper() for field in _AMOUNTS.values() if not sheet.header.has(field)]:
-        sheet.origin.note("warning", f"has no column for {', '.join(absent)}")
     rows = sheet.rows(
         {
             "cert": _CERT,

@@ -2,22 +2,23 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, datetime
 from posixpath import dirname
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bankrisk_dagster.ingest.datasets.filings import CDR_FILE, FILER_DETAILS, Y9C_TOTAL_ASSETS
+from bankrisk_dagster.ingest.datasets.filing_headers import CDR_FILE, Y9C_TOTAL_ASSETS
+from bankrisk_dagster.ingest.datasets.filings import FILER_DETAILS
+from bankrisk_dagster.ingest.datasets.filled_blanks import without_filled_blanks
 from bankrisk_dagster.ingest.formats.origin import Issue
 from bankrisk_dagster.ingest.parse_cache import ParsedFile
 
 _REPEATED = pa.dictionary(pa.int32(), pa.string())
 _QUARTER = {"form": _REPEATED, "report_date": pa.date32(), "source_file": _REPEATED}
-_DETAILS = {name: kind for name, kind in FILER_DETAILS.items() if name != "submitted"}
 SCHEMAS = {
-    "filers": pa.schema({**_QUARTER, "rssd_id": pa.int64(), **_DETAILS}),
+    "filers": pa.schema({**_QUARTER, "rssd_id": pa.int64(), **FILER_DETAILS}),
     "filing_cells": pa.schema({**_QUARTER, "rssd_id": pa.int64(), "code": _REPEATED, "value": pa.float64()}),
     "filing_sheets": pa.schema({**_QUARTER, "rssd_id": pa.int64()}),
     "filing_columns": pa.schema({**_QUARTER, "code": pa.string()}),
@@ -36,6 +37,8 @@ def merged_quarter(form: str, quarter: str, files: Sequence[ParsedFile], issues:
     if cells is not None and form == "y9c":
         filing = cells["rssd_id"].filter(pc.equal(cells["code"], Y9C_TOTAL_ASSETS))
         cells = cells.filter(pc.is_in(cells["rssd_id"], filing))
+    if cells is not None and form == "call":
+        cells = without_filled_blanks(cells, quarter, issues)
     if filers is None or columns is None or cells is None or not len(cells):
         lacks = f"total assets ({Y9C_TOTAL_ASSETS})" if form == "y9c" else "any item in the item map"
         issues.append(Issue("warning", quarter, f"left out: no file for this quarter gives {lacks}", f"{form}/"))
@@ -74,10 +77,8 @@ def _ranked_sources(filers: pa.Table, cells: pa.Table) -> list[str]:
         sizes[_download(counted["values"])] += counted["counts"]
     merit = {}
     for download in set(downloads):
-        own = filers.filter((downloads == download)[column.indices.to_numpy()])
-        # A spreadsheet may have respelled the time, and then it no longer sorts.
-        submitted = own["submitted"].filter(pc.match_substring_regex(own["submitted"], r"^\d{4}-"))
-        merit[download] = (pc.max(submitted).as_py() or "", sizes[download], download)
+        submitted = filers["submitted"].filter((downloads == download)[column.indices.to_numpy()])
+        merit[download] = (pc.max(submitted).as_py() or datetime.min, sizes[download], download)
     return sorted(sorted(sources), key=lambda source: merit[_download(source)], reverse=True)
 
 
@@ -86,15 +87,27 @@ def _ranks(table: pa.Table, sources: pa.Array) -> np.ndarray:
     return pc.index_in(column.dictionary, sources).to_numpy()[column.indices.to_numpy()]
 
 
+def _is_amended(filers: pa.Table, ids: pa.Array, sources: pa.Array) -> np.ndarray:
+    """For each filer and sheet, whether another download has a later submission of that filer."""
+    downloads, download_of = np.unique([_download(source) for source in sources.to_pylist()], return_inverse=True)
+    timed = filers.filter(pc.and_(filers["submitted"].is_valid(), pc.is_in(filers["rssd_id"], ids))).combine_chunks()
+    times = np.zeros((len(ids), len(downloads)), np.int64)
+    if len(timed):
+        at = pc.index_in(timed["rssd_id"], ids).to_numpy(), download_of[_ranks(timed, sources)]
+        np.maximum.at(times, at, timed["submitted"].cast(pa.int64()).to_numpy())
+    return (times < times.max(axis=1, keepdims=True))[:, download_of]
+
+
 def _merge(filers: pa.Table, cells: pa.Table, quarter: str, issues: list[Issue]) -> dict[str, pa.Table]:
     sources = pa.array(_ranked_sources(filers, cells))
     ids = cells["rssd_id"].unique().sort()
     filer = pc.index_in(cells["rssd_id"], ids).to_numpy().astype(np.int64)
     rank, code, values = _ranks(cells, sources), cells["code"].chunk(0), cells["value"].to_numpy()
 
-    # A known value beats an unknown one, then the better sheet wins, then the later line.
+    # A known value beats an unknown one, then the filer's latest submission wins, the better sheet, the later line.
     slot = filer * len(code.dictionary) + code.indices.to_numpy()
-    demerit = (np.isnan(values) * len(sources) + rank) * len(cells) + np.arange(len(cells))[::-1]
+    standing = (2 * np.isnan(values) + _is_amended(filers, ids, sources)[filer, rank]) * len(sources) + rank
+    demerit = standing * len(cells) + np.arange(len(cells))[::-1]
     best = np.full(len(ids) * len(code.dictionary), np.iinfo(np.int64).max)
     np.minimum.at(best, slot, demerit)
     beaten = np.flatnonzero(best[slot] != demerit)
@@ -105,27 +118,18 @@ def _merge(filers: pa.Table, cells: pa.Table, quarter: str, issues: list[Issue])
     present = np.zeros((len(ids), len(sources)), dtype=bool)
     present[filer, rank] = True
     sheet_filer, sheet_rank = np.nonzero(present)
-    kept = np.flatnonzero(best[slot] == demerit)
-    kept = kept[_compact_order(filer[kept], values[kept], len(ids))]
     return {
         "filers": _details(filers, ids, sources).append_column("source_file", _named(present.argmax(axis=1), sources)),
-        "filing_cells": cells.take(kept),
+        "filing_cells": cells.filter(best[slot] == demerit),
         "filing_sheets": pa.table({"rssd_id": ids.take(sheet_filer), "source_file": _named(sheet_rank, sources)}),
     }
-
-
-def _compact_order(filer: np.ndarray, values: np.ndarray, filers: int) -> np.ndarray:
-    """Filers of like size side by side, which compresses best. Over half of the cells are zeros, and are set apart."""
-    by_size = np.bincount(filer, np.abs(np.nan_to_num(values)), filers).argsort(kind="stable").argsort()
-    place = (values == 0) * filers + by_size[filer]
-    return place.astype(np.min_scalar_type(2 * filers)).argsort(kind="stable")
 
 
 def _details(filers: pa.Table, ids: pa.Array, sources: pa.Array) -> pa.Table:
     """Each filer's name and other details, taken from the best-ranked sheet that has them."""
     best_first = filers.take(np.lexsort((-np.arange(len(filers)), _ranks(filers, sources))))
     columns = {"rssd_id": ids}
-    for name in _DETAILS:
+    for name in FILER_DETAILS:
         known = best_first.select(["rssd_id", name]).drop_null()
         columns[name] = known[name].take(pc.index_in(ids, known["rssd_id"].combine_chunks()))
     return pa.table(columns)

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from bankrisk_dagster.ingest.datasets.bank_ids import BANK_COLUMNS
+from bankrisk_dagster.ingest.datasets.crsp_links import crsp_links
 from bankrisk_dagster.ingest.datasets.precedence import file_ranks
 from bankrisk_dagster.ingest.datasets.tickers import TICKER, tickers_in
 from bankrisk_dagster.ingest.formats.origin import Issue
@@ -11,19 +12,28 @@ from bankrisk_dagster.ingest.formats.sheets import Layout, Sheet, Tables
 
 _FIRM_COLUMNS = {
     "ticker": TICKER,
-    "rssd_id": BANK_COLUMNS["rssd_id"],
+    "rssd_id": f"{BANK_COLUMNS['rssd_id']} entity",
+    "permco": "permco",
     "cik": "cik",
     "name": "name firm_name company_name bank_name company firm",
     "sector": "sector",
-    "valid_from": "valid_from",
-    "valid_to": "valid_to",
+    "valid_from": "valid_from dt_start",
+    "valid_to": "valid_to dt_end",
     "k": "k",
     "market_index": "market_index",
 }
 
 
 def _firms(sheet: Sheet) -> Tables:
-    rows = sheet.rows(_FIRM_COLUMNS, report_others=True)
+    rows = sheet.rows(_FIRM_COLUMNS | {"kind": "inst_type"}, report_others=True)
+    if "permco" not in rows or "rssd_id" not in rows:
+        return {"firms": _by_ticker(rows)}
+    sheet.origin.take_as("links from CRSP's PERMCO to RSSD ids")
+    has_ticker = rows.text("ticker").notna()
+    return {"firms": _by_ticker(rows.where(has_ticker)), "crsp_links": crsp_links(rows.where(~has_ticker))}
+
+
+def _by_ticker(rows: Rows) -> pd.DataFrame:
     firms = pd.DataFrame(
         {
             "ticker": tickers_in(rows, "ticker"),
@@ -44,7 +54,7 @@ def _firms(sheet: Sheet) -> Tables:
     rows.refuse(firms["valid_to"] < firms["valid_from"], "valid_to", "is before valid_from")
     firms = firms.drop_duplicates()
     _refuse_overlaps(firms, rows)
-    return {"firms": firms}
+    return firms
 
 
 def _refuse_overlaps(firms: pd.DataFrame, rows: Rows) -> None:
@@ -69,4 +79,9 @@ def best_firm_rows(firms: pd.DataFrame, issues: list[Issue]) -> pd.DataFrame:
     return firms[best]
 
 
-FIRMS = Layout("a column ticker", lambda header: header.has(TICKER), _firms, needs={"ticker": TICKER})
+FIRMS = Layout(
+    "a column ticker, or the New York Fed's columns permco and entity",
+    lambda header: header.has(TICKER) or header.has("permco", _FIRM_COLUMNS["rssd_id"]),
+    _firms,
+    needs={"ticker": TICKER},
+)

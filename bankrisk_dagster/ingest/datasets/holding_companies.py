@@ -1,6 +1,5 @@
 """Who each holder in a Y-9 bulk file is. The June and December files also list the small ones that file no Y-9C."""
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -25,7 +24,7 @@ def identities(rows: Rows, total_assets: str) -> pa.Table:
             "tax_id": pa.array(tax_ids, mask=tax_ids == 0),
             "state": pc.if_else(pc.match_substring_regex(states, "^[A-Z]{2}$"), states, None),
             "last_seen": days.take(spelled.indices).cast(pa.timestamp("s")),
-            "files_y9c": ~np.isnan(rows.parse_numbers([total_assets], BLANK).values[0]),
+            "files_y9c": rows.parse_numbers([total_assets], BLANK).values[0] > 0,
         }
     )
     return table.filter(pc.and_(ids > 0, table["last_seen"].is_valid()))

@@ -23,6 +23,7 @@ _PREFIXES = {
 }
 # Only banks with foreign offices are asked for these, so for the others a missing column hides nothing.
 _FOREIGN_OFFICES = "RCFN"
+_NOT_MONEY = {"common_shares", "tier_code", "aoci_opt_out", "acquisition_date"}
 
 
 def read_item_map(path: Path = ITEM_MAP) -> pd.DataFrame:
@@ -51,3 +52,20 @@ def item_terms(items: pd.DataFrame) -> pd.DataFrame:
 def mapped_codes() -> frozenset[str]:
     """Every code that the map uses. Readers load these and no others."""
     return frozenset(item_terms(read_item_map())["code"])
+
+
+@cache
+def date_codes() -> frozenset[str]:
+    return _codes_of({"acquisition_date"})
+
+
+@cache
+def money_codes() -> frozenset[str]:
+    """The codes of amounts. A term with a factor is a number of accounts."""
+    terms = item_terms(read_item_map())
+    return mapped_codes() - _codes_of(_NOT_MONEY) - set(terms["code"][terms["weight"].abs() != 1])
+
+
+def _codes_of(concepts: set[str]) -> frozenset[str]:
+    items = read_item_map()
+    return frozenset(item_terms(items[items["concept"].isin(concepts)])["code"])

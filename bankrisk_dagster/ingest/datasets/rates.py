@@ -67,7 +67,7 @@ RATES = Layout(
     _is_header,
     _parse,
     # Freddie Mac ended most of its series in November 2022.
-    has_short_rows=lambda header: header.has("pmms30"),
+    has_ragged_rows=lambda header: header.has("pmms30"),
 )
 
 

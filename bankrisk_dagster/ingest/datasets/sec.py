@@ -31,6 +31,7 @@ _FACTS = pa.schema(
         "value": pa.float64(),
     }
 )
+_LARGEST_AMOUNT = 1e18
 _CIK, _EIN = "cik cik_str", "ein tax_id irs_number"
 
 
@@ -76,9 +77,9 @@ def _tables_in(reply: Any, origin: Origin) -> Tables:
     if "tickers" in reply:
         return _submissions(reply)
     if "fields" in reply:
-        entries = [dict(zip(reply["fields"], row, strict=True)) for row in reply["data"]]
+        entries = [dict(zip(reply["fields"], row, strict=True)) for row in reply["data"] if row]
         return {"sec_tickers": _tickers((e["cik"], e["ticker"], e["name"], e["exchange"]) for e in entries)}
-    return {"sec_tickers": _tickers((e["cik_str"], e["ticker"], e["title"], None) for e in reply.values())}
+    return {"sec_tickers": _tickers((e["cik_str"], e["ticker"], e["title"], None) for e in reply.values() if e)}
 
 
 def _table(schema: pa.Schema, rows: Iterable[tuple[Any, ...]]) -> pa.Table:
@@ -90,7 +91,7 @@ def _tickers(entries: Iterable[tuple[Any, str | None, str | None, str | None]]) 
     rows = [
         (int(cik), ticker.upper(), name, exchange or None, position)
         for position, (cik, ticker, name, exchange) in enumerate(entries, 1)
-        if ticker
+        if ticker and cik is not None
     ]
     return _table(_TICKERS, rows)
 
@@ -98,10 +99,11 @@ def _tickers(entries: Iterable[tuple[Any, str | None, str | None, str | None]]) 
 def _submissions(reply: dict[str, Any]) -> Tables:
     cik, name = int(reply["cik"]), reply["name"]
     state = ((reply.get("addresses") or {}).get("business") or {}).get("stateOrCountry")
-    exchanges = dict(zip(reply["tickers"], reply.get("exchanges") or [], strict=False))
+    tickers = reply["tickers"] or []
+    exchanges = dict(zip(tickers, reply.get("exchanges") or [], strict=False))
     return {
         "sec_filers": _table(_FILERS, [(cik, name, _number(reply.get("ein")), _number(reply.get("sic")), state)]),
-        "filers_tickers": _tickers((cik, ticker, name, exchanges.get(ticker)) for ticker in reply["tickers"]),
+        "filers_tickers": _tickers((cik, ticker, name, exchanges.get(ticker)) for ticker in tickers),
     }
 
 
@@ -112,12 +114,18 @@ def _number(text: object) -> int | None:
 
 
 def _company_facts(cik: int, name: str | None, facts: dict[str, Any], origin: Origin) -> Tables:
-    found = list(_wanted_facts(facts))
-    rows = [
-        (cik, fact["accn"], fact["form"], _day(fact["filed"]), tag, _day(fact["end"]), float(fact["val"]))
-        for tag, unit, fact in found
-        if US_REPORT.fullmatch(fact["form"]) and unit == ("USD" if tag in AMOUNTS else "shares")
-    ]
+    found, rows, faults = list(_wanted_facts(facts or {})), [], []
+    for tag, unit, fact in found:
+        try:
+            if US_REPORT.fullmatch(fact["form"]) and unit == ("USD" if tag in AMOUNTS else "shares"):
+                rows.append((cik, *_filing_of(fact), tag, _day(fact["end"]), _amount(fact["val"])))
+        except (KeyError, TypeError, ValueError) as error:
+            faults.append((tag, error))
+    if len(faults) > len(rows):
+        raise faults[0][1]
+    if faults:
+        message = f"{len(faults):,} facts with a null or unreadable field were left out, first {faults[0][0]}"
+        origin.note("warning", message, f"CIK {cik}")
     if not rows:
         cause = (
             "it files no 10-K or 10-Q in dollars. A foreign filer's shares are not the receipts that trade in the US"
@@ -131,8 +139,20 @@ def _company_facts(cik: int, name: str | None, facts: dict[str, Any], origin: Or
 def _wanted_facts(facts: dict[str, Any]) -> Iterator[tuple[str, str, dict[str, Any]]]:
     for taxonomy, tags in TAGS.items():
         for tag in tags:
-            for unit, entries in facts.get(taxonomy, {}).get(tag, {}).get("units", {}).items():
-                yield from ((tag, unit, fact) for fact in entries if fact["val"] is not None)
+            for unit, entries in (((facts.get(taxonomy) or {}).get(tag) or {}).get("units") or {}).items():
+                yield from ((tag, unit, fact) for fact in entries or [] if fact and fact.get("val", "") is not None)
+
+
+def _filing_of(fact: dict[str, Any]) -> tuple[str, str, date]:
+    if not isinstance(fact["accn"], str):
+        raise TypeError("an accession number is not text")
+    return fact["accn"], fact["form"], _day(fact["filed"])
+
+
+def _amount(value: Any) -> float:
+    if not abs(float(value)) < _LARGEST_AMOUNT:
+        raise ValueError("a value is too large for an amount")
+    return float(value)
 
 
 def _day(text: str) -> date:

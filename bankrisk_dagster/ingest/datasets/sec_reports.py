@@ -18,6 +18,8 @@ Facts = dict[str, dict[date, set[float]]]
 _MILLION = 1e6
 _SAME_WITHIN = 0.001
 _USUAL_BOOK_VALUE_A_SHARE = (0.5, 3000)
+_USUAL_COVER_RATIO = (0.7, 5)
+_COVER_DAYS_BEFORE_FILING = 100
 
 
 @dataclass
@@ -120,14 +122,46 @@ def _add_shares(report: Report, facts: Facts, earlier: list[Report]) -> None:
     if (scale := _wrong_unit(count, last_count or in_balance_sheet, report.equity)) != 1:
         count *= scale
         report.notes.append(f"share count multiplied by {scale:g}: it was filed in the wrong unit")
-    if day > report.filed:
-        report.notes.append(f"share count is dated {day}, after the filing, and is taken as of the day it was filed")
-    report.shares, report.shares_date, report.shares_tag = count, min(day, report.filed), tag
+    report.shares, report.shares_date, report.shares_tag = count, _count_date(report, day, tag), tag
     if in_balance_sheet:
         scale = _wrong_unit(in_balance_sheet, count, report.equity)
         report.balance_sheet_shares = in_balance_sheet * scale
         if scale != 1 and tag == COVER_SHARES:
             report.notes.append(f"the balance sheet's share count is multiplied by {scale:g} to fit the cover's")
+        _check_cover(report, last_count)
+
+
+def _count_date(report: Report, day: date, tag: str) -> date:
+    """A cover's count is of a day between the balance sheet and the filing."""
+    if day > report.filed:
+        report.notes.append(f"share count is dated {day}, after the filing, and is taken as of the day it was filed")
+        return report.filed
+    year_later = (pd.Timestamp(day) + pd.DateOffset(years=1)).date()
+    is_early = tag == COVER_SHARES and report.report_date and day < report.report_date <= year_later
+    if is_early and 0 <= (report.filed - year_later).days <= _COVER_DAYS_BEFORE_FILING:
+        report.notes.append(f"share count is dated {day}, a year too early, and is taken as of {year_later}")
+        return year_later
+    return day
+
+
+def _check_cover(report: Report, last_count: float | None) -> None:
+    """A merger can lift the cover's count above the balance sheet's, but nothing puts it far below."""
+    if not (report.shares and report.balance_sheet_shares and report.report_date):
+        return
+    ratio = report.shares / report.balance_sheet_shares
+    if _USUAL_COVER_RATIO[0] <= ratio <= _USUAL_COVER_RATIO[1] or (last_count and _is_near(report.shares, last_count)):
+        return
+    found = f"the cover's share count is {ratio:.3g} times the balance sheet's"
+    if last_count and _is_near(report.balance_sheet_shares, last_count):
+        report.notes.append(f"{found}, which fits the filing before and is used")
+        report.shares, report.shares_date = report.balance_sheet_shares, report.report_date
+        report.shares_tag = BALANCE_SHEET_SHARES
+    else:
+        report.notes.append(f"{found}, and no other filing tells which is right")
+
+
+def _is_near(count: float, other: float) -> bool:
+    return 0.8 <= count / other <= 1.25
 
 
 def _wrong_unit(count: float, other_count: float | None, equity: float | None) -> float:

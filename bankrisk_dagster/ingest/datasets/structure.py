@@ -2,10 +2,9 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from bankrisk_dagster.ingest.formats.grid import Grid, text_table
+from bankrisk_dagster.ingest.formats.bankfind_reply import reply_as_sheet
 from bankrisk_dagster.ingest.formats.origin import Origin
 from bankrisk_dagster.ingest.formats.sheets import Header, Layout, Sheet, Tables
 
@@ -40,25 +39,11 @@ def _parse(sheet: Sheet) -> Tables:
 
 
 def _parse_reply(reply: Any, origin: Origin) -> Tables:
-    """A reply of the FDIC's BankFind service, read as the table that its rows make."""
-    try:
-        records = [dict(entry["data"]) for entry in reply["data"]]
-        total = int(reply.get("meta", {}).get("total", 0))
-    except (AttributeError, KeyError, TypeError, ValueError):
-        raise origin.error("is JSON, but not a reply of the FDIC's BankFind, with rows under data[].data") from None
-    if total > len(records):
-        origin.note("warning", f"holds {len(records):,} of the {total:,} rows that matched; save the other pages too")
-    if not records:
+    if not (sheet := reply_as_sheet(reply, origin, may_be_empty=("OUT_CERT", "ACQ_CERT"))):
         return {}
-    header = list(dict.fromkeys(field for record in records for field in record))
-    if Header(header).has(*_HISTORY):
-        # BankFind leaves out a field that is empty, as these are in a page without a merger.
-        header += [field for field in ("OUT_CERT", "ACQ_CERT") if field not in header]
-    elif not _is_header(Header(header)):
+    if not _is_header(sheet.header):
         raise origin.error("is a reply of BankFind with neither CHANGECODE and EFFDATE nor FED_RSSD and RSSDHCR")
-    cells = [["" if record.get(field) is None else str(record[field]) for field in header] for record in records]
-    table, lines = text_table(cells, len(header)), np.arange(len(cells)) + 1
-    return _parse(Sheet(Grid(origin, header, lambda positions: (table.select(positions), lines))))
+    return _parse(sheet)
 
 
 STRUCTURE = Layout(

@@ -37,7 +37,7 @@ _SHORT_BYTES = 20_000
 pa.enable_signal_handlers(False)
 
 
-def text_grid(data: bytes, origin: Origin, is_header: HeaderTest, has_short_rows: HeaderTest) -> Grid | list[str]:
+def text_grid(data: bytes, origin: Origin, is_header: HeaderTest, has_ragged_rows: HeaderTest) -> Grid | list[str]:
     """The table under the first line that passes `is_header`; failing that, the file's first lines."""
     data, guessed_code_page = as_utf8(data, origin)
     stream = io.BytesIO(data)
@@ -49,7 +49,7 @@ def text_grid(data: bytes, origin: Origin, is_header: HeaderTest, has_short_rows
             header = [cell.strip() for cell in _split(line, delimiter)]
             if is_header(header):
                 rows = _without_footnotes(data[stream.tell() :], delimiter, origin)
-                body = _Body(origin, rows, delimiter, header, number, has_short_rows(header))
+                body = _Body(origin, rows, delimiter, header, number, has_ragged_rows(header))
                 above = [_split(title, delimiter) for title in lines]
                 return Grid(origin, header, body.load, number, above, delimiter in ",^ ", guessed_code_page)
         lines.append(line)
@@ -102,7 +102,7 @@ class _Body:
     delimiter: str
     header: list[str]
     header_line: int
-    has_short_rows: bool = False
+    has_ragged_rows: bool = False
 
     def load(self, positions: list[int]) -> Cells:
         if regular := self._load_short(positions) or self._load_regular(positions):
@@ -147,7 +147,7 @@ class _Body:
     def _load_irregular(self, positions: list[int], found: Iterator[tuple[int, list[str]]]) -> Cells:
         width = len(self.header)
         named = max(at for at, name in enumerate(self.header) if name) + 1
-        if self.has_short_rows:
+        if self.has_ragged_rows:
             # A cell beyond the last one read shows that it was not cut.
             named = min(named, max(positions, default=0) + 2)
         rows, lines = [], []
@@ -155,6 +155,8 @@ class _Body:
         for line, cells in found:
             if not "".join(cells).strip() or (cells[0].startswith("#") and len(cells) < named):
                 continue
+            if self.has_ragged_rows and named < width:
+                cells = cells[:width]
             if trailing_delimiter is None:
                 trailing_delimiter = len(cells) == width + 1
             # A spare empty cell on only some rows is what an unquoted delimiter in a name looks like.

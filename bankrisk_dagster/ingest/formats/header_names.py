@@ -11,6 +11,7 @@ _HEADERS_SHOWN = 20
 
 def in_our_names(cells: Sequence[str], origin: Origin) -> list[str]:
     """The header with the user's mapping applied. A unit in the user's header is kept unless the mapping gives one."""
+    cells = [cell.removeprefix("data.") for cell in cells]  # as pandas flattens a reply of BankFind
     mapping = {label(theirs): ours for theirs, ours in (origin.choice("columns") or {}).items()}
     if not mapping:
         return list(cells)

@@ -10,7 +10,7 @@ from bankrisk_dagster.settings.inputs import InputSettings
 
 Severity = Literal["warning", "info"]
 
-TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".parquet", ".pq", ".dta", ".xpt"}
+TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".sdf", ".xlsx", ".xlsm", ".parquet", ".pq", ".dta", ".xpt"}
 ARCHIVE_SUFFIXES = {".zip", ".gz"}
 
 

@@ -11,17 +11,17 @@ import pyarrow.compute as pc
 
 from bankrisk_dagster.ingest.formats.dates import OPEN_END_YEAR, readings
 from bankrisk_dagster.ingest.formats.grid import Grid
-from bankrisk_dagster.ingest.formats.labels import name_and_unit, units_in
+from bankrisk_dagster.ingest.formats.labels import currency_in, name_and_unit, units_in
 from bankrisk_dagster.ingest.formats.numerals import Numbers, decimal_mark, parse_numbers, trimmed
 from bankrisk_dagster.ingest.formats.origin import Origin, shown
 
 BLANK = ("", ".", "na", "nan", "null", "none", "<na>", "nat", "-", "–", "—")
 MISSING = (*BLANK, "--", "nd", "n/a", "n.a.", "#n/a", "#n/a n/a")
 
-_MILLIONS_IN = {"ones": 1e-6, "thousands": 1e-3, "millions": 1.0, "billions": 1e3, "trillions": 1e6}
+MILLIONS_IN = {"ones": 1e-6, "thousands": 1e-3, "millions": 1.0, "billions": 1e3, "trillions": 1e6}
 _PARTS_OF_ONE = {"fraction": 1, "percent": 100, "basis_points": 10_000}
 # No firm has had assets or a market value of $20 trillion.
-_LARGEST_MILLIONS = 2e7
+LARGEST_MILLIONS = 2e7
 _LARGEST_ID = 2**31 - 1
 _EARLIEST, _LATEST = np.datetime64("1700-01-01"), np.datetime64("2200-01-01")
 
@@ -60,6 +60,10 @@ class Rows:
     def renamed(self, names: Mapping[str, str]) -> Self:
         headers = {names.get(name, name): header for name, header in self.headers.items()}
         return replace(self, table=self.table.rename_columns(list(headers)), headers=headers)
+
+    def with_cells(self, name: str, text: pd.Series) -> Self:
+        cells = pa.array(text.fillna("").tolist(), pa.string())
+        return replace(self, table=self.table.set_column(self.table.column_names.index(name), name, cells))
 
     def view(self, columns: Mapping[str, str], headers: Mapping[str, str]) -> Self:
         """Some columns under other names. The rest stay at hand, to settle a decimal mark."""
@@ -163,27 +167,38 @@ class Rows:
             return values
         in_header = {name: name_and_unit(header)[1] for name, header in self.headers.items()}
         self.refuse(values.notna() & (in_header[name] in _PARTS_OF_ONE), name, "is a ratio, not money")
-        unit = self._stated_unit(name, _MILLIONS_IN) or self.origin.choice("amount_unit") or usual
+        unit = self.stated_money_unit(name) or usual
         if unit is None:
-            too_large = values.abs() > _LARGEST_MILLIONS
+            too_large = values.abs() > LARGEST_MILLIONS
             advice = "put the unit in the header, as in `equity ($ thousands)`, or "
             advice += self.origin.advice("amount_unit", "thousands", "ones", "millions")
             if in_header[name] == "currency":
                 self.refuse(values.notna() & ~too_large.any(), name, f"has a currency but no unit; {advice}")
                 self.origin.take_as("money in ones")
                 return values / 1e6
-            if others := (_MILLIONS_IN.keys() - {"millions"}) & {*in_header.values()}:
+            if others := (MILLIONS_IN.keys() - {"millions"}) & {*in_header.values()}:
                 self.refuse(values.notna(), name, f"has no unit, while another column is in {min(others)}; {advice}")
             self.refuse(too_large, name, f"is too large to be in millions; {advice}")
             self.origin.note("info", "states no unit of money, so it was read in millions (inputs.amount_unit)")
         self.origin.take_as(f"money in {unit}" if unit else "money taken to be in millions")
-        scale = _MILLIONS_IN[unit or "millions"]
+        scale = MILLIONS_IN[unit or "millions"]
+        if usual == "thousands" and not self.states_unit(name):
+            advice = self.origin.advice("amount_unit", "ones", "thousands")
+            self.refuse(values.abs() * scale > LARGEST_MILLIONS, name, f"is too large to be in {usual}; {advice}")
         return values * scale if scale >= 1 else values / round(1 / scale)
 
     def states_unit(self, name: str) -> bool:
         """Whether the unit of a column of money is known, rather than taken to be millions."""
         in_header = name_and_unit(self.headers[name])[1]
-        return bool(in_header or self._stated_unit(name, _MILLIONS_IN) or self.origin.choice("amount_unit"))
+        return bool(in_header or self.stated_money_unit(name))
+
+    def stated_money_unit(self, name: str) -> str | None:
+        return self._stated_unit(name, MILLIONS_IN) or self.origin.choice("amount_unit")
+
+    def stated_currency(self, name: str) -> str | None:
+        """The currency that the header or a title names. `$` alone could be anyone's dollar."""
+        titles = " ".join(cell for row in self.grid.above for cell in row)
+        return currency_in(self.headers.get(name, "")) or currency_in(f"title {titles}")
 
     def fractions(self, name: str, usual: str | None = None, largest: float = 1.0) -> pd.Series:
         """Rates or ratios as fractions, from the unit in the cells, the header, the title or the settings.

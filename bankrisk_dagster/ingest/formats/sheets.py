@@ -21,7 +21,7 @@ from bankrisk_dagster.ingest.formats.origin import Origin, shown
 from bankrisk_dagster.ingest.formats.rows import Rows
 from bankrisk_dagster.ingest.formats.unpack import unpack
 
-_MARKUP_SUFFIXES = (".htm", ".html", ".xhtml", ".xml")
+_MARKUP_SUFFIXES = (".htm", ".html", ".xhtml", ".xml", ".xbrl")
 
 Tables = Mapping[str, pd.DataFrame | pa.Table]
 
@@ -120,8 +120,8 @@ class Layout:
     """The spellings of each column that the usual table must have, by which a refusal names the one it lacks."""
     is_fallback_header: Callable[[Header], bool] | None = None
     """A looser test, for a file in which no row passes `is_header`."""
-    has_short_rows: Callable[[Header], bool] = lambda header: False
-    """Whether the table's publisher leaves the last cells off some rows."""
+    has_ragged_rows: Callable[[Header], bool] = lambda header: False
+    """Whether the table's publisher leaves the last cells off some rows, or puts the delimiter into them."""
     parse_markup: Callable[[bytes, Origin], Tables] | None = None
     """For a part that also takes XML and XHTML files."""
 
@@ -130,7 +130,7 @@ def read_tables(path: Path, origin: Origin, layout: Layout) -> Iterator[tuple[Or
     """What `layout` makes of each table in a file. One that looks like data but does not fit it is refused."""
     suffixes = [*([".json"] if layout.parse_json else []), *(_MARKUP_SUFFIXES if layout.parse_markup else [])]
     for member, data in unpack(path, origin, suffixes):
-        if layout.parse_markup and member.file_name.lower().removesuffix(".gz").endswith(_MARKUP_SUFFIXES):
+        if layout.parse_markup and _is_markup(data, member):
             yield member, layout.parse_markup(data, member)
         elif layout.parse_json and is_json(data, member):
             yield member, layout.parse_json(decoded_json(data, member), member)
@@ -138,6 +138,17 @@ def read_tables(path: Path, origin: Origin, layout: Layout) -> Iterator[tuple[Or
             for grid in _grids(data, member, layout):
                 sheet = Sheet(replace(grid, header=in_our_names(grid.header, member)))
                 yield sheet.origin, layout.parse(sheet)
+
+
+def _is_markup(data: bytes, origin: Origin) -> bool:
+    is_xbrl = b"<" in data[:10] and b"xbrl.org" in data[:5000]
+    return is_xbrl or origin.file_name.lower().removesuffix(".gz").endswith(_MARKUP_SUFFIXES)
+
+
+def sheet_of(table: pa.Table, lines: np.ndarray, origin: Origin) -> Sheet:
+    """A sheet of cells that are in memory already."""
+    header = in_our_names(table.column_names, origin)
+    return Sheet(Grid(origin, header, lambda positions: (table.select(positions), lines)))
 
 
 def _grids(data: bytes, origin: Origin, layout: Layout) -> list[Grid]:
@@ -154,7 +165,7 @@ def _grids(data: bytes, origin: Origin, layout: Layout) -> list[Grid]:
         raise origin.error(_no_header([grid.header], origin, layout)[0])
     for is_header in tests:
         if isinstance(
-            found := text_grid(data, origin, is_header, partial(_passes, layout.has_short_rows, origin)), Grid
+            found := text_grid(data, origin, is_header, partial(_passes, layout.has_ragged_rows, origin)), Grid
         ):
             return [found]
         lines = found

@@ -1,5 +1,6 @@
 """The facts in an XBRL filing: an instance document, or the XHTML page that holds them inline."""
 
+import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -71,7 +72,7 @@ def _number(tag: str, element: Element) -> float:
     digits = text.replace(".", "").replace(",", ".") if "commadecimal" in style else text.replace(",", "")
     try:
         number = Decimal("".join(digits.split())).scaleb(int(element.get("scale", 0)))
-        if not number.is_finite():
+        if not math.isfinite(number):
             raise InvalidOperation
     except (ArithmeticError, ValueError):
         raise ValueError(f"its {tag} is not a number: {text[:40]!r}") from None

@@ -75,7 +75,7 @@ def run_risk(results: Results, row: Row) -> list[Figure]:
     deposits = [
         stored(table, row, "insured_deposits", note=f"uninsured deposits: {row['uninsured_source'] or 'unknown'}"),
         stored(table, row, "market_rate"),
-        stored(table, row, "deposit_rate", *filing.terms("deposit_interest_ytd"), note="from the change in these"),
+        stored(table, row, "deposit_rate", *filing.terms("deposit_interest_ytd"), note=_how_interest_is_taken(filing)),
     ]
     parts = [
         stored(table, row, "marked_equity", equity, *marks, note="the sum of these"),
@@ -86,3 +86,13 @@ def run_risk(results: Results, row: Row) -> list[Figure]:
         stored(table, row, "equity_after_run_to_assets", after, stored(table, row, "total_assets")),
         stored(table, row, "uninsured_share"),
     ]
+
+
+def _how_interest_is_taken(filing: Filing) -> str:
+    notes = ["from the change in these"]
+    sql = "FROM income_breaks WHERE form = 'call' AND rssd_id = ? AND report_date = ?"
+    for member, _ in filing.members:
+        for row in filing.results.rows(sql, member.rssd_id, member.report_date):
+            since = f", with income from {row['restart_date']}" if row["restart_date"] else ""
+            notes.append(f"income_breaks marks RSSD {member.rssd_id} as {row['break']}{since}")
+    return "; ".join(notes)

@@ -7,7 +7,8 @@ from bankrisk_dagster.engine.build.reading import logged, read_part, resolved
 from bankrisk_dagster.engine.build.spool import Spool
 from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.engine.fingerprints import digest
-from bankrisk_dagster.ingest.datasets.fdic import FDIC
+from bankrisk_dagster.ingest.datasets.crsp_links import in_sequence
+from bankrisk_dagster.ingest.datasets.fdic import FDIC, whole_financials
 from bankrisk_dagster.ingest.datasets.filing_quarters import SCHEMAS, merged_quarter, quarters_in
 from bankrisk_dagster.ingest.datasets.filings import filings_layout
 from bankrisk_dagster.ingest.datasets.firms import FIRMS, best_firm_rows
@@ -51,10 +52,9 @@ def load_structure(inputs: InputSettings, run: Run) -> dict[str, pd.DataFrame]:
 @step("fdic_financials", "bank_failures", reads=["fdic"])
 def load_fdic(inputs: InputSettings, run: Run) -> dict[str, pd.DataFrame]:
     files = read_part("fdic", FDIC, inputs, run)
-    return {
-        "fdic_financials": resolved(files, "fdic_financials", run, None, subject=["report_date"]),
-        "bank_failures": resolved(files, "bank_failures", run, "date"),
-    }
+    with logged(run) as issues:
+        financials = whole_financials(gather(files, "fdic_financials"), issues)
+    return {"fdic_financials": financials, "bank_failures": resolved(files, "bank_failures", run, "date")}
 
 
 @step("rates", "fed_curve_parameters", reads=["rates"])
@@ -66,7 +66,11 @@ def load_rates(inputs: InputSettings, run: Run) -> dict[str, pd.DataFrame]:
     }
 
 
-@step(reads=["firms"])
-def firms(inputs: InputSettings, run: Run) -> pd.DataFrame:
+@step("firms", "crsp_links", reads=["firms"])
+def firms(inputs: InputSettings, run: Run) -> dict[str, pd.DataFrame]:
+    files = read_part("firms", FIRMS, inputs, run)
     with logged(run) as issues:
-        return best_firm_rows(gather(read_part("firms", FIRMS, inputs, run), "firms"), issues)
+        return {
+            "firms": best_firm_rows(gather(files, "firms"), issues),
+            "crsp_links": in_sequence(gather(files, "crsp_links")),
+        }

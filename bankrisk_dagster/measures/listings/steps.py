@@ -7,6 +7,7 @@ from bankrisk_dagster.engine.build.reading import read_part
 from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.ingest.datasets import firm_links
 from bankrisk_dagster.ingest.datasets import sec_reports as reports
+from bankrisk_dagster.ingest.datasets.crsp_links import with_linked_firms
 from bankrisk_dagster.ingest.datasets.listings import common_stocks
 from bankrisk_dagster.ingest.datasets.sec import SEC, combined_facts, combined_filers, combined_tickers
 from bankrisk_dagster.ingest.parse_cache import gather
@@ -30,7 +31,11 @@ def sec_reports(sec_facts: pd.DataFrame, sec_tickers: pd.DataFrame, run: Run) ->
     for cik, own in rows.groupby("cik") if len(rows) else []:
         subject, source = tickers.get(cik, f"CIK {cik}"), own["source_file"].iloc[-1]
         for report in own.dropna(subset="note").itertuples():
-            is_fault = "multiplied" in report.note or ("refused" in report.note and "it is zero" not in report.note)
+            is_fault = (
+                "multiplied" in report.note
+                or "cover's share count" in report.note
+                or ("refused" in report.note and "it is zero" not in report.note)
+            )
             message = f"{report.form} of {report.filed} ({report.accession}): {report.note}"
             run.issue("warning" if is_fault else "info", subject, message, source)
         if own["shares"].isna().all():
@@ -42,7 +47,17 @@ def sec_reports(sec_facts: pd.DataFrame, sec_tickers: pd.DataFrame, run: Run) ->
 
 
 @step(after=["holding_companies", "holders", "balance_sheets", "sec_reports"])
-def listed_firms(firms: pd.DataFrame, sec_tickers: pd.DataFrame, sec_filers: pd.DataFrame, run: Run) -> pd.DataFrame:
+def listed_firms(
+    firms: pd.DataFrame,
+    crsp_links: pd.DataFrame,
+    crsp_companies: pd.DataFrame,
+    sec_tickers: pd.DataFrame,
+    sec_filers: pd.DataFrame,
+    run: Run,
+) -> pd.DataFrame:
+    if len(crsp_links) and not crsp_companies["permco"].isin(crsp_links["permco"]).any():
+        message = "links no firm, since no price file has any of its PERMCOs. Add that column to the CRSP extract"
+        run.issue("warning", "PERMCO", message, crsp_links["source_file"].iloc[0])
     connection = run.warehouse.connection
     # Without the SEC's files there is nothing to match, and thousands of filers need not be read.
     wanted = f"WHERE {not sec_tickers.empty}"
@@ -60,7 +75,7 @@ def listed_firms(firms: pd.DataFrame, sec_tickers: pd.DataFrame, sec_filers: pd.
         SELECT rssd_id, report_date, arg_max(total_assets, basis) FROM balance_sheets
         {wanted} AND basis <> 'call_bank' AND report_date IN (SELECT report_date FROM sec_reports) GROUP BY ALL""")
     evidence = firm_links.Evidence(sec_tickers, sec_filers, institutions, _sizes(sec_sizes), _sizes(filed_sizes))
-    rows = firm_links.listed_firms(firms, evidence)
+    rows = firm_links.listed_firms(with_linked_firms(firms, crsp_links, crsp_companies), evidence)
     for firm in rows[rows["method"] == "name"].itertuples():
         message = f"linked to RSSD {firm.rssd_id} by its name, as no tax id matches. A row in firms.csv overrides that"
         run.issue("info", firm.ticker, message)

@@ -39,7 +39,11 @@ def sec_share_counts(
     results = []
     for (ticker, _), own in reports.groupby(["ticker", "cik"]):
         # An amendment may repeat an old cover, which must not replace a newer count.
-        own = own[own["shares_date"] == own["shares_date"].cummax()].drop_duplicates("filed", keep="last")
+        is_newest = own["shares_date"] == own["shares_date"].cummax()
+        for old in own[~is_newest & ~own["form"].str.endswith("/A")].itertuples():
+            message = f"its share count is dated {old.shares_date:%Y-%m-%d}, before an earlier one, and is not used"
+            run.issue("warning", ticker, f"{old.form} of {old.filed:%Y-%m-%d} ({old.accession}): {message}")
+        own = own[is_newest].drop_duplicates("filed", keep="last")
         if ticker in closes:
             adjusted = _adjusted(_as_counted(own), closes[ticker], ticker, run, "SEC filing of ")
             results.append(own.assign(**{name: adjusted[name].to_numpy() for name in adjusted}))

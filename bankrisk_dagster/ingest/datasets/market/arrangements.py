@@ -45,12 +45,14 @@ def is_stacked_header(header: Header) -> bool:
 def is_wide_header(header: Header) -> bool:
     if not (dates := date_positions(header)):
         return False
-    names = [cell for at, cell in enumerate(header.cells) if cell and at not in dates]
+    names = [cell for at, cell in enumerate(header.cells) if cell and at not in dates and not columns.is_remark(cell)]
     # LOW and OPEN are tickers too, but not in numbers.
     words = sum(map(columns.is_column_word, names))
     tickers = sum(ticker_in_header(name) is not None for name in names)
     return bool(_joined_names(header)) or (
-        tickers > 0.8 * len(names) and words <= len(names) / 5 and not header.has(columns.FIRM)
+        (tickers > 0.8 * len(names) or tickers == len(names) - 1 > 1)
+        and words <= len(names) / 5
+        and not header.has(columns.FIRM)
     )
 
 
@@ -87,8 +89,8 @@ def _long(sheet: Sheet, fields: Mapping[str, list[int]], usual_field: str) -> li
     wanted["date"] = date_positions(
         header, columns.REPORT_DATE if usual_field == "total_liabilities" else columns.DATE
     )[0]
-    wanted |= {"ticker": columns.FIRM, "permno": "permno", "volume": "volume wolumen", **columns.COMPUSTAT_KEYS}
-    wanted["report_date"] = "report_date"
+    wanted |= {"ticker": columns.FIRM, "permno": "permno", "permco": "permco", **columns.COMPUSTAT_KEYS}
+    wanted |= {"volume": "volume wolumen", "currency": columns.CURRENCY, "report_date": "report_date"}
     indices: Positions = {}
     for at, cell in enumerate(header.cells if usual_field == "close" else []):
         if label(cell) in _CRSP_INDEX:
@@ -127,7 +129,7 @@ def _wide(sheet: Sheet, usual_field: str) -> list[Block]:
         return []
     positions: Positions = {}
     for at, cell in enumerate(sheet.header.cells):
-        if at not in dates and (ticker := ticker_in_header(cell)):
+        if at not in dates and not columns.is_remark(cell) and (ticker := ticker_in_header(cell)):
             if ticker in positions:
                 raise sheet.error(f"{ticker} heads two columns")
             positions[ticker] = {"date": _date_left_of(at, dates), field: at}
@@ -138,7 +140,29 @@ def _wide(sheet: Sheet, usual_field: str) -> list[Block]:
         cause = f"is named for {own_name} but has the columns {listed(sheet.header.cells)}"
         raise sheet.error(cause + mapping_advice(origin, [usual_field], names))
     origin.take_as(f"a column of {field.replace('_', ' ')} for each ticker")
-    return [Block(block.rows, block.ticker, is_wide=True) for block in _blocks(sheet, positions, title)]
+    blocks = [Block(block.rows, block.ticker, is_wide=True) for block in _blocks(sheet, positions, title)]
+    return [block for block in blocks if len(blocks) == 1 or _is_of_a_firm(block, field)]
+
+
+def _is_of_a_firm(block: Block, field: str) -> bool:
+    """A header in capitals may also stand over remarks. RF is Regions Financial, and also the risk-free rate."""
+    values, junk, _ = (part[0] for part in block.rows.parse_numbers([field]))
+    values = values[~np.isnan(values)]
+    if junk.any() and not len(values) and block.rows.text(field).str.contains(r"[A-Za-z]{2}").any():
+        cause = "it holds words, and no figures"
+    elif block.ticker == "RF" and len(values) > 2 and _is_interest_rate(values, field):
+        cause = "its figures are those of a risk-free rate, not of Regions Financial"
+    else:
+        return True
+    block.rows.origin.note("warning", f"column {block.ticker} is not read: {cause}")
+    return False
+
+
+def _is_interest_rate(values: np.ndarray, field: str) -> bool:
+    if field in ("price_return", "log_return"):
+        return bool((values < 0).mean() < 0.1)
+    level = np.median(values)
+    return bool(level < 1 or (level < 10 and np.median(np.abs(np.diff(values))) < 0.005 * level))
 
 
 def _wide_field(sheet: Sheet, usual_field: str) -> tuple[str | None, str]:

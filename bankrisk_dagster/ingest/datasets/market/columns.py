@@ -45,7 +45,8 @@ BALANCE_FIELDS = {
 }
 FIELDS = PRICE_FIELDS | CAP_FIELDS | BALANCE_FIELDS
 LEVELS_AND_RETURNS = ("close", "adjusted", "unadjusted", "traded", "total_return", "price_return", "log_return")
-COMPUSTAT_KEYS = {name: name for name in ("gvkey", "indfmt", "datafmt", "consol")} | {"currency": "curcdq curcd curcdd"}
+COMPUSTAT_KEYS = {name: name for name in ("gvkey", "iid", "indfmt", "datafmt", "consol")}
+CURRENCY = "curcdq curcd curcdd curcdm currency currency_code ccy crncy reported_currency"
 
 # Columns that no measure needs. They are passed over without a word, and are never taken for tickers.
 _UNNEEDED = re.compile(
@@ -64,8 +65,8 @@ _OTHER_WORDS = {
     "gvkey",
     "total",
     "id",
-    "rf",
 }
+_REMARKS = re.compile(r"(remark|note|comment|source|description|memo|event|flag|status)s?\d*")
 _TITLES = [
     (None, r"volume|cds|outstanding|number|dividend|variable|rate|yield|spread|^open|^high|^low|ratio|tobook|group"),
     ("separate_accounts", r"separateaccount"),
@@ -99,6 +100,10 @@ def field_named(cell: str) -> str | None:
 
 def is_unneeded(cell: str) -> bool:
     return bool(_UNNEEDED.fullmatch(name_and_unit(re.sub(r"^\d\. ", "", cell))[0]))
+
+
+def is_remark(cell: str) -> bool:
+    return bool(_REMARKS.fullmatch(label(cell)))
 
 
 def is_column_word(cell: str) -> bool:

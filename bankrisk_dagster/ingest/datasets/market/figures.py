@@ -14,7 +14,8 @@ _VENDORS_UNIT = {"dlycap": "thousands", **dict.fromkeys(_COMPUSTAT_ITEMS.split()
 _NEAR_A_MONTH_END = pd.Timedelta(days=5)
 
 
-def market_caps(rows: Rows, keys: pd.DataFrame) -> pd.DataFrame:
+def market_caps(rows: Rows, keys: pd.DataFrame, classes: pd.DataFrame) -> pd.DataFrame:
+    """`classes` has each row's company and security, where the file names them."""
     if "market_cap" in rows:
         values, is_stated = _amounts(rows, "market_cap")
     else:
@@ -25,7 +26,8 @@ def market_caps(rows: Rows, keys: pd.DataFrame) -> pd.DataFrame:
     caps = _positive(keys.assign(market_cap=values).dropna(), ["market_cap"], rows)
     if "market_cap" in rows:
         caps = _without_daily_repeats(caps, ["market_cap"], rows)
-    return caps.assign(unit_is_stated=is_stated)
+    currency = _currency(rows, ["market_cap"]).fillna("USD") if "permno" in rows else _currency(rows, ["market_cap"])
+    return caps.join(classes).assign(unit_is_stated=is_stated, currency=currency)
 
 
 def balance_sheets(rows: Rows, keys: pd.DataFrame) -> pd.DataFrame:
@@ -38,7 +40,21 @@ def balance_sheets(rows: Rows, keys: pd.DataFrame) -> pd.DataFrame:
     )
     sheets = _without_daily_repeats(sheets, list(BALANCE_FIELDS), rows, at_month_ends=True)
     is_stated = all(stated for name, (_, stated) in amounts.items() if name in rows)
-    return sheets.rename(columns={"date": "report_date"}).assign(unit_is_stated=is_stated)
+    return sheets.rename(columns={"date": "report_date"}).assign(
+        unit_is_stated=is_stated, currency=_currency(rows, list(BALANCE_FIELDS))
+    )
+
+
+def _currency(rows: Rows, names: list[str]) -> pd.Series:
+    """A header's word beats the column of currencies, which may be about the file's other figures."""
+    stated = {currency for name in names if name in rows and (currency := rows.stated_currency(name))}
+    if len(stated) > 1:
+        cause = f"its balance sheet is partly in {' and partly in '.join(sorted(stated))}; convert it to one currency"
+        raise rows.origin.error(cause, rows.grid.header_line)
+    if stated:
+        return pd.Series(stated.pop(), rows.lines, dtype="str")
+    codes = rows.text("currency").str.upper()
+    return codes.where(codes.str.fullmatch("[A-Z]{3}") & (codes != "NAN"))
 
 
 def _amounts(rows: Rows, name: str) -> tuple[pd.Series, bool]:

@@ -9,7 +9,7 @@ import pandas as pd
 from bankrisk_dagster.ingest.datasets.market import arrangements, columns, figures
 from bankrisk_dagster.ingest.datasets.market.arrangements import Block
 from bankrisk_dagster.ingest.datasets.market.prices import price_series
-from bankrisk_dagster.ingest.datasets.tickers import ticker_in_name, tickers_in, tickers_of
+from bankrisk_dagster.ingest.datasets.market.share_classes import securities
 from bankrisk_dagster.ingest.formats.header_names import listed
 from bankrisk_dagster.ingest.formats.rows import Rows
 from bankrisk_dagster.ingest.formats.sheets import Header, Layout, Sheet, Tables
@@ -42,17 +42,23 @@ def _parse(sheet: Sheet, usual_field: str) -> Tables:
         if not len(rows):
             continue
         dates = rows.dates("date")
-        keys = pd.DataFrame({"ticker": block.ticker or _tickers(rows, dates), "date": dates})
+        found_in = pd.DataFrame({"ticker": block.ticker}, rows.lines) if block.ticker else securities(rows, dates)
+        keys = found_in[["ticker"]].assign(date=dates)
         if prices := [name for name in columns.LEVELS_AND_RETURNS if name in rows]:
             # A price beside a month's market cap must not take the place of the daily ones.
             if usual_field == "close" or (block.is_wide and sheet.grid.worksheet):
-                found["prices"].append(price_series(sheet, Block(rows, None, block.is_yfinance, block.is_wide), keys))
+                is_lead = ~found_in.get("is_second_class", pd.Series(False, rows.lines))
+                own = Block(rows.where(is_lead), None, block.is_yfinance, block.is_wide)
+                found["prices"].append(price_series(sheet, own, keys[is_lead]))
             else:
                 sheet.origin.note(
                     "info", f"not read outside prices/: {listed([rows.headers[name] for name in prices])}"
                 )
+        if "permco" in found_in:
+            found["crsp_companies"].append(found_in[["ticker", "permco"]].dropna().drop_duplicates())
         if "market_cap" in rows or ("traded" in rows and ("shares" in rows or "thousands_of_shares" in rows)):
-            found["given_market_caps"].append(figures.market_caps(rows, keys))
+            classes = found_in.filter(["company", "security"])
+            found["given_market_caps"].append(figures.market_caps(rows, keys, classes))
         if any(name in rows for name in columns.BALANCE_FIELDS):
             found["given_balance_sheets"].append(figures.balance_sheets(rows, keys))
     return {name: pd.concat(filled) for name, frames in found.items() if (filled := _filled(frames))}
@@ -73,29 +79,9 @@ def _one_version(rows: Rows) -> Rows:
     if "ticker" in rows and (blank := rows.text("ticker").isna()).any():
         rows.origin.note("warning", f"{blank.sum():,} rows without a ticker were left out")
         rows = rows.where(~blank)
-    if len(currencies := sorted(rows.text("currency").dropna().unique())) > 1:
-        rows.origin.note("warning", f"has amounts in {' and '.join(currencies)}, and no currency is converted")
     periods = rows.text("gvkey") + rows.text("date")
     industrial = rows.text("indfmt") == "INDL"
     return rows.where(np.asarray(industrial | ~periods.isin(periods[industrial])))
-
-
-def _tickers(rows: Rows, dates: pd.Series) -> pd.Series:
-    """A CRSP security goes by its last ticker, or by its PERMNO if a later security took that ticker."""
-    if "permno" not in rows:
-        return tickers_of(rows, "date")
-    permnos = rows.ids("permno", required=True)
-    if "ticker" not in rows and permnos.nunique() == 1:
-        return pd.Series(ticker_in_name(rows.origin), rows.lines)
-    names = pd.DataFrame({"permno": permnos, "date": dates, "ticker": tickers_in(rows, "ticker", required=False)})
-    last = names.sort_values("date").groupby("permno").last().sort_values("date", kind="stable")["ticker"]
-    numbered = last.isna() | last.duplicated(keep="last")
-    if numbered.any():
-        examples = ", ".join(map(str, last.index[numbered][:10]))
-        rows.origin.note(
-            "warning", f"{numbered.sum()} securities have no ticker of their own and go by PERMNO: {examples}"
-        )
-    return permnos.map(last.mask(numbered, last.index.astype(str)))
 
 
 PRICES = _layout("columns date and close (or adj close, or CRSP's PRC)", "close")

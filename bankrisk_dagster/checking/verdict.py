@@ -2,8 +2,8 @@
 
 from itertools import groupby
 
-from bankrisk_dagster.engine.schema.display import display
-from bankrisk_dagster.engine.survey import FileSurvey, Survey
+from bankrisk_dagster.checking.files import FileSurvey
+from bankrisk_dagster.checking.survey import Survey
 
 _TICKERS_SHOWN = 6
 _FINDINGS_SHOWN = 8
@@ -35,12 +35,13 @@ def verdict(survey: Survey) -> str:
         lines += own[:_FINDINGS_SHOWN]
         if len(own) > _FINDINGS_SHOWN:
             lines.append(f"  {source}: {len(own) - _FINDINGS_SHOWN:,} more, which a run lists in data_issues")
-    lines += ["", "Measures"]
-    for measure, needs in display().needs.items():
-        lacking = [advice for advice, options in needs.items() if survey.has.isdisjoint(options)]
-        lines.append(f"  {measure:<32}" + (f"no: needs {' and '.join(lacking)}" if lacking else "yes"))
+    lines += ["", "Measures, tried on some quarters of the filings" if survey.is_sample else "Measures"]
+    lines += [f"  {measure:<32}{f'no: {cause}' if cause else 'yes'}" for measure, cause in survey.obstacles.items()]
+    if survey.errors:
+        lines += ["", "What would stop a run", *(f"  {error}" for error in survey.errors)]
     if errors := [file.error.replace("\n", "\n  ") for file in survey.files if file.error]:
         lines += ["", f"Files that cannot be read: {len(errors)}", *(f"  {error}" for error in errors)]
+        lines.append("A run publishes nothing until these are mended or removed. The measures above are without them.")
     return "\n".join(lines)
 
 

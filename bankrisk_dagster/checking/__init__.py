@@ -1,0 +1,1 @@
+"""`bankrisk check`: what a data folder holds, and what a run would make of it."""
