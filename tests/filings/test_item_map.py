@@ -83,10 +83,11 @@ def test_every_code_of_the_map_has_a_caption():
     assert (caption("RCFD2170"), caption("RCFN2200")) == ("Total assets", "Foreign deposits")
 
 
-def test_an_uninsured_estimate_of_zero_before_2002_is_no_estimate(filed):
-    filings = {(1, day): {"RCON2170": 1000, "RCON5597": 0} for day in ("2001-03-31", "2002-03-31")}
+def test_an_uninsured_estimate_counts_from_2002_and_a_zero_is_a_blank(filed):
+    estimates = {"2001-03-31": 300, "2002-03-31": 300, "2002-06-30": 0}
+    filings = {(1, day): {"RCON2170": 1000, "RCON2200": 900, "RCON5597": value} for day, value in estimates.items()}
     rows = filed(filings).query("FROM balance_sheets WHERE basis = 'call_bank' ORDER BY report_date")
-    assert rows.uninsured_deposits.isna().tolist() == [True, False]
+    assert rows.uninsured_deposits.isna().tolist() == [True, False, True]
 
 
 @pytest.mark.parametrize(("day", "narrow"), [("2016-12-31", 0.3), ("2017-03-31", 0.1)])

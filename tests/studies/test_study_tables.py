@@ -32,6 +32,7 @@ def test_a_window_uses_only_what_is_dated_before_it(alone):
             call_group, 1, 2019-12-31, 3000, 1, ok
             y9c, 2, 2019-12-31, 1000, 1, ok
             y9c, 3, 2018-12-31, 1000, 1, ok""",
+        income_flows="basis, filer_id, report_date, concept, year_to_date\ny9c, 1, 2019-09-30, net_income_ytd, 7.5",
         credit_line_drawdowns="basis, rssd_id, report_date, gross_drawdown\ncall_group, 1, 2020-03-31, 0.02",
         srisk="ticker, date, srisk, srisk_share, status\nAAA, 2019-12-31, 50, 1, ok\nAAA, 2020-01-31, 900, 1, ok",
         rates="instrument, maturity, date, rate\ntreasury, 0.25, 2019-12-31, 0.0365",
