@@ -17,6 +17,7 @@ def whole_folder(folder: Path) -> Path:
     files = {Path("sec", tax_ids.name): tax_ids}
     for part in (VALIDATION_DATA / "us", VALIDATION_DATA / "more"):
         files |= {file.relative_to(part): file for file in part.rglob("*") if file.is_file()}
+    files |= {Path("call", file.name): file for file in (VALIDATION_DATA / "stress" / "call").glob("*.zip")}
     return _linked(folder, files)
 
 

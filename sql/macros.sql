@@ -102,3 +102,11 @@ CREATE TEMP MACRO total_or_parts(total, parts) AS
 
 CREATE TEMP MACRO quarter_end_before(day) AS
     date_trunc('quarter', day)::DATE - 1;
+
+-- A ratio says nothing when what it divides by is zero or negative.
+CREATE TEMP MACRO over_positive(numerator, denominator) AS
+    CASE WHEN denominator > 0 THEN numerator / denominator END;
+
+-- The mean of this year's quarter ends and the December before, with the balances of any sister bank that was merged in.
+CREATE TEMP MACRO year_average(year_sum, year_count, december, pooled) AS
+    (year_sum::DOUBLE + coalesce(december, 0) + coalesce(pooled, 0)) / (year_count + (december IS NOT NULL)::INT);

@@ -14,6 +14,7 @@ import psutil
 import pytest
 from filelock import FileLock
 
+from bankrisk_dagster.cli import main
 from bankrisk_dagster.engine.build.checks import checks_of
 from bankrisk_dagster.engine.build.graph import all_steps
 from bankrisk_dagster.engine.build.sql import SqlText
@@ -258,3 +259,42 @@ def real_published(real):
 @pytest.fixture(scope="session")
 def recent_published(recent):
     return _published(recent)
+
+
+@pytest.fixture
+def filed(planted):
+    """`filed({(rssd_id, date): {code: value}})`: None is a blank cell and "CONF" a confidential one."""
+
+    def build(filings, settings=None, holder_in_filing=None, **tables):
+        filers, cells, columns = [], [], set()
+        for (rssd_id, day), values in filings.items():
+            form = "y9c" if any(code.startswith("BH") for code in values) else "call"
+            key = {"form": form, "report_date": day, "source_file": f"{form}/{day}"}
+            holder = (holder_in_filing or {}).get(rssd_id)
+            filers.append({**key, "rssd_id": rssd_id, "name": f"Bank {rssd_id}", "holder_rssd_id": holder})
+            for code, value in values.items():
+                columns.add((*key.values(), code))
+                if value is not None:
+                    cells.append({**key, "rssd_id": rssd_id, "code": code, "value": None if value == "CONF" else value})
+        return planted(
+            settings,
+            filers=pd.DataFrame(filers),
+            filing_cells=pd.DataFrame(cells),
+            filing_sheets=pd.DataFrame(filers)[["form", "rssd_id", "report_date", "source_file"]],
+            filing_columns=pd.DataFrame(sorted(columns), columns=["form", "report_date", "source_file", "code"]),
+            **tables,
+        )
+
+    return build
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs a command in this process, and returns what it printed. It must end with `status`."""
+
+    def run(*arguments, status=0):
+        assert main([str(argument) for argument in arguments]) == status, capsys.readouterr().err
+        printed = capsys.readouterr()
+        return printed.err if status else printed.out
+
+    return run

@@ -10,7 +10,9 @@ from bankrisk_dagster.locations import Locations
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_bank_and_date(parser)
     names = list(display().explain)
-    parser.add_argument("measure", metavar="MEASURE", type=_measure, choices=names, help=", ".join(names))
+    choices = [*names, *(topic for entry in display().explain.values() for topic in entry.topics)]
+    listed = f"{', '.join(names)}, or one ratio such as roa"
+    parser.add_argument("measure", metavar="MEASURE", type=_measure, choices=choices, help=listed)
     parser.add_argument("--basis", choices=["y9c", "call_bank", "call_group"], help="default: the bank's own filing")
 
 

@@ -2,10 +2,13 @@
 
 import argparse
 
-from bankrisk_dagster.commands.options import add_bank_and_date
+from bankrisk_dagster.commands.options import add_bank_and_date, add_peers
 from bankrisk_dagster.locations import Locations
 
-add_arguments = add_bank_and_date
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_bank_and_date(parser)
+    add_peers(parser)
 
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
@@ -15,5 +18,5 @@ def run(arguments: argparse.Namespace, locations: Locations) -> int:
 
     with open_results(locations.database) as results:
         results.read_as_current()
-        print(profile(results, find_bank(results, arguments.bank), arguments.date))
+        print(profile(results, find_bank(results, arguments.bank), arguments.date, arguments.peers))
     return 0

@@ -3,12 +3,13 @@
 import argparse
 import math
 
-from bankrisk_dagster.commands.options import add_date
+from bankrisk_dagster.commands.options import add_date, add_list
 from bankrisk_dagster.locations import Locations
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_date(parser)
+    add_list(parser, "look only at, and test the limits of,")
     parser.add_argument("--min-assets", type=float, default=0.0, metavar="MILLIONS", help="leave out smaller banks")
     parser.add_argument("--max-assets", type=float, default=math.inf, metavar="MILLIONS", help="leave out larger banks")
 
@@ -19,7 +20,6 @@ def run(arguments: argparse.Namespace, locations: Locations) -> int:
 
     with open_results(locations.database) as results:
         results.read_as_current()
-        print(
-            watch_text(results, arguments.date, arguments.min_assets, arguments.max_assets, locations.report.as_uri())
-        )
+        sizes = arguments.min_assets, arguments.max_assets
+        print(watch_text(results, arguments.date, *sizes, locations.report.as_uri(), arguments.list))
     return 0

@@ -21,7 +21,7 @@ class StopRequests:
 
     def heed(self) -> None:
         with suppress(BlockingIOError):
-            self._is_asked |= signal.SIGINT in self._signals.recv(4096)
+            self._is_asked |= not {signal.SIGINT, signal.SIGTERM}.isdisjoint(self._signals.recv(4096))
         instance, run = self._context.instance, self._context.run
         if instance and run and time.monotonic() - self._looked_at >= _SECONDS_BETWEEN_LOOKS:
             self._looked_at = time.monotonic()

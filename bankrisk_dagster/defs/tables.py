@@ -21,23 +21,18 @@ Event = dg.MaterializeResult | dg.AssetCheckResult | dg.AssetMaterialization | d
 
 
 def table_assets(steps: Sequence[Step]) -> list[dg.AssetsDefinition]:
-    """Each op costs events, so a step that follows from one other of its measure alone shares that one's op."""
-    step_of, ops = {table: step for step in steps for table in step.outputs}, dict[str, list[Step]]()
-
-    def leader(step: Step) -> str:
-        for parent in (step_of[table] for table in step.inputs if not step.always):
-            at_hand = {table for one in upstream_steps(parent.name) for table in one.outputs}
-            if set(step.inputs) <= at_hand and _measure(parent) == _measure(step) and not parent.reads:
-                return leader(parent)
-        return "describe_run" if step.always else step.name
-
+    """Each op costs events, so steps that rest on the same files share one. A broken file still fails only its own."""
+    ops: dict[object, list[Step]] = {}
     for step in sorted(steps, key=lambda step: len(upstream_steps(step.name))):
-        ops.setdefault(leader(step), []).append(step)
-    return [_op(name, own) for name, own in ops.items()]
+        readers = frozenset(one.name for one in upstream_steps(step.name) if one.reads)
+        ops.setdefault("always" if step.always else step.name if step.reads else readers, []).append(step)
+    return [_op("describe_run" if key == "always" else _name(own), own) for key, own in ops.items()]
 
 
-def _measure(step: Step) -> str:
-    return catalog.tables()[step.outputs[0]].measure
+def _name(steps: Sequence[Step]) -> str:
+    """That of its first result, if it has one."""
+    first = min(steps, key=lambda step: catalog.tables()[step.outputs[0]].role != "result")
+    return first.name + ("_and_others" if steps[1:] else "")
 
 
 def _op(name: str, steps: Sequence[Step]) -> dg.AssetsDefinition:
@@ -56,8 +51,15 @@ def _op(name: str, steps: Sequence[Step]) -> dg.AssetsDefinition:
     def build(context: dg.AssetExecutionContext, bankrisk: BankriskResource) -> Iterator[Event]:
         with bankrisk.plain_failures():
             yield from download_events(sources, context, bankrisk.pipeline)
+        failures: dict[str, dg.Failure] = {}
         for step in steps:
-            yield from _step_events(step, context, bankrisk)
+            try:
+                if not any(one.name in failures for one in upstream_steps(step.name)):
+                    yield from _step_events(step, context, bankrisk)
+            except dg.Failure as failure:
+                failures[step.name] = failure
+        if failures:
+            raise next(iter(failures.values()))
         yield from input_check_results(tables, context, bankrisk)
 
     return build

@@ -12,7 +12,16 @@ Lines = dict[str, np.ndarray]
 ASSET_BUCKETS = ("0_3m", "3_12m", "1_3y", "3_5y", "5_15y", "over_15y")
 DEPOSIT_BUCKETS = ("0_3m", "3_12m", "1_3y", "over_3y")
 BORROWING_BUCKETS = ("0_1y", "1_3y", "3_5y", "over_5y")
-INCOME_LINES = ("interest_income", "net_interest_income", "noninterest_income", "net_income", "deposit_interest")
+INCOME_LINES = (
+    "interest_income",
+    "net_interest_income",
+    "noninterest_income",
+    "net_income",
+    "deposit_interest",
+    "noninterest_expense",
+    "provisions",
+    "chargeoffs",
+)
 
 # For each class: buckets, their lives in years after prepayment, and the mix at the shortest and the longest bank.
 _SECURITIES = {
@@ -44,7 +53,7 @@ def bank_books(bank: Bank, economy: Economy, random: Random) -> pd.DataFrame:
     lines |= _funding(bank, lines, random)
     lines |= _income(lines, spare, economy, random)
     lines["derivatives"] = lines["assets"] * bank.derivatives * wander(random, 0.12)
-    return pd.DataFrame(lines, QUARTERS).round().astype("int64")
+    return pd.DataFrame(lines | _details(bank, lines), QUARTERS).round().astype("int64")
 
 
 def holder_books(holder: Holder, subsidiaries: list[pd.DataFrame]) -> pd.DataFrame:
@@ -163,6 +172,7 @@ def _capital(bank: Bank, lines: Lines, random: Random) -> Lines:
     minority = np.rint(0.001 * assets * (bank.size > 150_000))
     return {
         "tier1": tier1,
+        "intangibles": goodwill,
         "equity": equity,
         "minority_interest": minority,
         "liabilities": assets - equity - minority,
@@ -212,4 +222,22 @@ def _income(lines: Lines, spare: np.ndarray, economy: Economy, random: Random) -
     bad = lines["past_due"] + lines["nonaccrual"]
     provisions = 0.05 * bad + 0.6 * np.maximum(np.diff(bad, prepend=bad[0]), 0)
     profit = (1 - _TAX) * (0.42 * (net_interest + fees) - provisions)
-    return dict(zip(INCOME_LINES, (interest, net_interest, fees, profit, paid), strict=True))
+    flows = (interest, net_interest, fees, profit, paid, 0.58 * (net_interest + fees), provisions, 0.08 * bad)
+    return dict(zip(INCOME_LINES, flows, strict=True))
+
+
+def _details(bank: Bank, lines: Lines) -> Lines:
+    """What only the ratios need. Banks with riskier loans lend more against commercial property."""
+    loans, bad = lines["loans"], lines["past_due"] + lines["nonaccrual"]
+    commercial = loans - lines["mortgages"] - lines["consumer_loans"]
+    property_loans = commercial * min(0.25 + 0.3 * bank.credit_risk, 0.9) * (0.5 if bank.size > 100_000 else 1)
+    allowance = 0.009 * loans + 0.25 * bad
+    kinds = ("construction", "multifamily", "owner_occupied", "investor_property")
+    return _split(property_loans, kinds, np.array([0.15 * bank.credit_risk, 0.2, 0.2, 0.45])) | {
+        "ci_loans": commercial - property_loans,
+        "allowance": allowance,
+        "late": 0.003 * loans + 0.15 * bad,
+        "foreclosed": 0.2 * bad,
+        "total_capital": lines["tier1"] + np.minimum(allowance, 0.0125 * lines["risk_weighted_assets"]),
+        "brokered": 0.4 * lines["time_under_250k"] * min(bank.credit_risk, 2),
+    }

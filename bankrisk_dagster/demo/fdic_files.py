@@ -25,7 +25,7 @@ def fdic_files(world: World) -> Files:
         insured = (100 - 100 * books["uninsured_deposits"] / deposits).round(1)
         deposits, wholesale = deposits + books["foreign_deposits"], books["foreign_deposits"] + books["time_over_250k"]
         actual = {"NETINC": income, "DEP": deposits, "COREDEP": deposits - wholesale, "ESTINS": insured}
-        actual["RBCT1J"] = books["tier1"]
+        actual |= {"RBCT1J": books["tier1"], "LNATRES": books["allowance"]}
         totals.append(own.assign(**{field: values.to_numpy() for field, values in actual.items()}))
         if bank.closed and bank.failed and bank.successor_id:
             failures.append((bank.closed, bank.fdic_cert, bank.name, world.cast.name(bank.successor_id)))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bankrisk_dagster.demo.fdic_files import fdic_files
 from bankrisk_dagster.demo.filing_files import call_files, y9c_files
+from bankrisk_dagster.demo.list_files import list_files
 from bankrisk_dagster.demo.market_files import firm_list, plain_files, price_files, rate_files
 from bankrisk_dagster.demo.packing import Files
 from bankrisk_dagster.demo.sec_files import sec_files
@@ -29,6 +30,7 @@ WRITERS: tuple[Callable[[World], Files], ...] = (
     study_files,
     sec_files,
     firm_list,
+    list_files,
 )
 
 _NOTICE = """\

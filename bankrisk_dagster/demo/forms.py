@@ -24,9 +24,10 @@ SCHEDULES = {
     "RC": _lines(
         assets="2170", liabilities="2948", equity="3210", minority_interest="3000", vault_cash="0081",
         bank_balances="0071 0395", fed_funds_sold="B987", domestic_deposits="RCON2200",
-        foreign_deposits="RCFN2200 BHFN6636", noninterest_deposits="BHDM6631", interest_deposits="BHDM6636",
+        foreign_deposits="RCFN2200 BHFN6636", noninterest_deposits="BHDM6631 RCON6631", interest_deposits="BHDM6636",
         repos="B995", borrowings="3190", subordinated_debt="3200 4062", shares="3459", tier="9802",
-        other="3230 A130 0397 3283 3838 B989 B993 BHFN6631",
+        allowance="3123", foreclosed="2150", intangibles="2143 0426",
+        other="3230 A130 0397 3283 3838 B989 B993 BHFN6631 RCFN6631 3545 JA22 3163",
     ),
     "RCB": _lines(
         htm_cost="1754", htm_fair_value="1771", afs_cost="1772", afs_fair_value="1773",
@@ -42,12 +43,16 @@ SCHEDULES = {
     | _buckets("securities", ASSET_BUCKETS, "A549 A550 A551 A552 A553 A554")
     | _buckets("passthroughs", ASSET_BUCKETS, "A555 A556 A557 A558 A559 A560")
     | _buckets("other_mbs", ("0_3y", "over_3y"), "A561 A562"),
-    "RCCI": _lines(loans="2122", mortgages="5367", consumer_loans="2011 K207", other="2123 B538 B539 K137")
+    "RCCI": _lines(
+        loans="2122", mortgages="5367", consumer_loans="2011 K207", construction="1415 F159", multifamily="1460",
+        owner_occupied="F160", investor_property="1480 F161", ci_loans="1763 1766 KX56",
+        other="2123 B538 B539 K137 F158 2746 1797 5368 1764",
+    )
     | _buckets("mortgages", ASSET_BUCKETS, "A564 A565 A566 A567 A568 A569")
     | _buckets("loans", ASSET_BUCKETS, "A570 A571 A572 A573 A574 A575"),
     "RCE": _lines(
         time_under_100k="6648", time_over_100k="RCON2604 BHCB2604", time_100_250k="J473",
-        time_over_250k="RCONJ474 BHCBJ474", other="BHOD2604 BHODJ474",
+        time_over_250k="RCONJ474 BHCBJ474", brokered="2365", other="BHOD2604 BHODJ474",
     )
     | _buckets("time_under_100k", DEPOSIT_BUCKETS, "A579 A580 A581 A582")
     | _buckets("time_over_100k", DEPOSIT_BUCKETS, "A584 A585 A586 A587")
@@ -66,8 +71,8 @@ SCHEDULES = {
         past_due_consumer="B579 K217", past_due_ci="1252 1607",
         nonaccrual="1403 5526", nonaccrual_mortgages="C229", nonaccrual_construction="3492 F177",
         nonaccrual_consumer="B580 K218", nonaccrual_ci="1253 1608",
-        guaranteed_past_due="5616 K040", guaranteed_nonaccrual="5617 K041",
-        other="""C867 C868 K043 K044
+        guaranteed_past_due="5616 K040", guaranteed_nonaccrual="5617 K041", late="1406 5524",
+        other="""3505 C867 C868 K043 K044
         3506 3507 F174 F176 3494 3495 5399 5400 3500 3501 C239 C230 3503 3504 F180 F181 F182 F183 B576 B577
         K214 K215 B573 B574 5378 5379 5381 5382 1597 1583 1255 1256 5390 5391 5460 5461 1258 1259 1272 1791 F167 F168
         F170 F171 B835 B836 1227 1228""",
@@ -75,11 +80,15 @@ SCHEDULES = {
     "RCO": _lines(
         uninsured_deposits="5597", large_account_balances="2710 F051", large_accounts="2722 F052", other="F047 F048"
     ),
-    "RCR": _lines(tier1="8274", risk_weighted_assets="A223", aoci_opt_out="P838"),
+    "RCR": _lines(
+        tier1="8274 P859", risk_weighted_assets="A223", aoci_opt_out="P838", total_capital="3792", assets="A224"
+    ),
     "RI": _lines(
         interest_income="4107", net_interest_income="4074", noninterest_income="4079", net_income="4340",
-        deposit_interest="0093", other="4508 A517 A518 HK03 HK04",
+        deposit_interest="0093", noninterest_expense="4093", provisions="4230 JJ33",
+        other="4508 A517 A518 HK03 HK04 C216 C232",
     ),
+    "RIBI": _lines(chargeoffs="4635", other="4605"),
 }
 # fmt: on
 _PLACES = {code: (schedule, line) for schedule, lines in SCHEDULES.items() for code, line in lines.items()}
@@ -87,10 +96,10 @@ _PLACES = {code: (schedule, line) for schedule, lines in SCHEDULES.items() for c
 # Where the map has several rows for a concept and date, a form uses the row with one of its codes, else the oldest.
 _OWN_CODES = {
     "031": {"RCFD1252", "RCFD1253"},
-    "041": {"RCON1607", "RCON1608"},
-    "051": {"RCON1607", "RCON1608", "RCONHT54"},
+    "041": {"RCON1607", "RCON1608", "RCON1766"},
+    "051": {"RCON1607", "RCON1608", "RCONHT54", "RCON1766"},
     "y9c": set(),
-    "y9c under $5bn": {"BHCKKX52"},
+    "y9c under $5bn": {"BHCKKX52", "BHCKKX56"},
 }
 
 

@@ -1,5 +1,6 @@
 """The parts of a data folder, each with its reader. The quickest to read come first."""
 
+from bankrisk_dagster.ingest.datasets.bank_lists import LISTS
 from bankrisk_dagster.ingest.datasets.fdic import FDIC
 from bankrisk_dagster.ingest.datasets.filings import filings_layout
 from bankrisk_dagster.ingest.datasets.firms import FIRMS
@@ -17,6 +18,7 @@ FORMS = ("y9c", "call")
 def layouts() -> dict[str, Layout]:
     return {
         "firms": FIRMS,
+        "lists": LISTS,
         "market_caps": MARKET_CAPS,
         "balance_sheets": BALANCE_SHEETS,
         "prices": PRICES,

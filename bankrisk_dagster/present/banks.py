@@ -1,67 +1,83 @@
 """Finds the bank that a user means, and its rows."""
 
-import difflib
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
-from bankrisk_dagster.engine.publish.results import Results
+from bankrisk_dagster.engine.publish.results import Tables
 from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.errors import BankriskError
+from bankrisk_dagster.present import names
 
 _SUGGESTIONS = 8
-
-_ALL_BANKS = """
-    WITH filed AS (
-        SELECT rssd_id, arg_max(name, (name IS NOT NULL, report_date, basis)) AS name, max(total_assets) AS size
-        FROM balance_sheets GROUP BY rssd_id
-    ),
-    listed AS (
-        SELECT ticker, arg_max(rssd_id, date) AS rssd_id, arg_max(name, date) AS name FROM firm_dates GROUP BY ticker
-        UNION ALL
-        SELECT DISTINCT ON (ticker) ticker, rssd_id, name
-        FROM (SELECT ticker, rssd_id, name FROM listed_firms UNION ALL SELECT ticker, rssd_id, name FROM firms)
-        WHERE ticker NOT IN (SELECT ticker FROM firm_dates)
-    ),
-    held AS (SELECT rssd_id, arg_max(group_rssd_id, report_date) AS holder FROM holders GROUP BY rssd_id)
-    SELECT rssd_id, listed.ticker, coalesce(filed.name, listed.name, listed.ticker, 'unnamed') AS name,
-        coalesce(listed.name, '') AS listed_name, coalesce(held.holder, rssd_id) AS holder,
-        coalesce(filed.size, 0) AS size
-    FROM filed FULL JOIN listed USING (rssd_id) LEFT JOIN held USING (rssd_id)
-    ORDER BY listed.ticker IS NULL, filed.size DESC NULLS LAST, name, ticker"""
-
-# Banks that only the FDIC's files know. Most have long been merged away, so they are searched last.
-_INSURED_BANKS = """
-    SELECT rssd_id, NULL AS ticker, coalesce(name, 'unnamed') AS name, '' AS listed_name, NULL AS holder, 0 AS size,
-        fdic_cert
-    FROM insured_banks ORDER BY name, fdic_cert"""
-_CERTIFICATE = """
-    SELECT fdic_cert FROM insured_banks WHERE rssd_id = $1
-    UNION ALL (
-        SELECT fdic_cert
-        FROM holders JOIN insured_banks USING (rssd_id) JOIN balance_sheets USING (rssd_id, report_date)
-        WHERE group_rssd_id = $1 AND basis = 'call_bank' ORDER BY report_date DESC, total_assets DESC LIMIT 1
-    )"""
+_CLEARLY_LARGER = 10
+_WEIGHT_ONCE_ENDED = 0.2
+_BANKS = """
+    SELECT
+        bank AS id, kind, rssd_id, fdic_cert, main_fdic_cert, ticker, coalesce(name, 'unnamed') AS name, city, state,
+        holder, holder_name, total_assets, fate, fate_date, successor_name
+    FROM institutions"""
+_LETTERS = "regexp_replace(lower(name), '[^\\pL\\pN]', '', 'g')"
 
 
 @dataclass(frozen=True)
 class Bank:
+    """A row of `institutions`."""
+
+    id: str
+    kind: str
     rssd_id: int | None
+    fdic_cert: int | None
+    main_fdic_cert: int | None
     ticker: str | None
     name: str
-    listed_name: str
+    city: str | None
+    state: str | None
     holder: int | None
-    size: float
-    fdic_cert: int | None = None
+    holder_name: str | None
+    total_assets: float | None
+    fate: str | None
+    fate_date: date | None
+    successor_name: str | None
 
     def __str__(self) -> str:
-        ids = [self.ticker, f"RSSD {self.rssd_id}" if self.rssd_id else self.fdic_cert and f"CERT-{self.fdic_cert}"]
+        own_stock = None if self.kind == "bank" and self.holder else self.ticker
+        ids = [own_stock, f"RSSD {self.rssd_id}" if self.rssd_id else self.fdic_cert and f"CERT-{self.fdic_cert}"]
         return f"{printable(self.name)} ({', '.join(str(part) for part in ids if part)})"
 
     @property
-    def spellings(self) -> list[str]:
-        return [_plain(self.name), _plain(self.listed_name)]
+    def place(self) -> str:
+        return ", ".join(filter(None, [self.city and self.city.title(), self.state]))
+
+    @property
+    def ending(self) -> str:
+        """What became of it, or "" if it goes on."""
+        when, successor = f" on {self.fate_date}" if self.fate_date else "", self.successor_name or "another firm"
+        failed = "Its bank FAILED" if self.kind == "holder" else "FAILED"
+        texts = {
+            "failed": f"{failed}{when}" + (f", and was taken over by {successor}" if self.successor_name else ""),
+            "bought": f"BOUGHT by {successor}{when}",
+            "sold its bank": f"Its bank was SOLD to {successor}{when}",
+            "merged": f"MERGED into {successor}{when}",
+            "gone": f"CLOSED{when}" if when else "Its filings have ended, and no file says why",
+        }
+        return texts.get(self.fate or "", "")
+
+    def described(self) -> str:
+        size = f"{self.total_assets:,.0f} million in assets" if self.total_assets else ""
+        return printable("; ".join(filter(None, [str(self), self.place, size, self.ending])))
+
+
+class UnclearName(BankriskError):
+    """No bank fits, or several do."""
+
+    def __init__(self, problem: str, candidates: Sequence[Bank], is_ambiguous: bool) -> None:
+        self.problem, self.is_ambiguous = problem, is_ambiguous
+        self.candidates = [bank.described() for bank in candidates[:_SUGGESTIONS]]
+        more = [f"and {len(candidates) - _SUGGESTIONS:,} more"] if len(candidates) > _SUGGESTIONS else []
+        super().__init__("\n  ".join([problem, *self.candidates, *more]))
 
 
 def printable(text: str) -> str:
@@ -69,54 +85,87 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def _plain(name: str) -> str:
-    return " ".join(re.findall(r"[\w&]+", name.casefold()))
+def banks_where(tables: Tables, condition: str, *parameters: Any) -> list[Bank]:
+    return [Bank(**row) for row in tables.rows(f"{_BANKS} WHERE {condition}", *parameters)]
 
 
-def find_bank(results: Results, wanted: str) -> Bank:
-    """The bank with this ticker, RSSD id, FDIC certificate (as `CERT-628`), name or part of a name."""
-    words, code = _plain(wanted), wanted.strip().upper()
-    if not words:
-        raise BankriskError("name a bank by its ticker, its RSSD id or a part of its name")
-    banks: list[Bank] = []
-    for sql in (_ALL_BANKS, _INSURED_BANKS):
-        banks += [Bank(**row) for row in results.rows(sql)]
-        for bank in banks:
-            if code in (bank.ticker, bank.rssd_id and str(bank.rssd_id), bank.fdic_cert and f"CERT-{bank.fdic_cert}"):
-                return bank
-        matches = [bank for bank in banks if words in bank.spellings] or [
-            bank for bank in banks if any(words in spelling for spelling in bank.spellings)
-        ]
-        if matches:
-            break
-    if matches and all(_yields_to(matches[0], other) for other in matches[1:]):
-        return matches[0]
-    if matches:
-        raise BankriskError(_listing(f"{len(matches)} banks match {wanted!r}; give a ticker or an RSSD id:", matches))
-    near = _near_misses(words, banks)
-    raise BankriskError(_listing(f"no bank matches {wanted!r}.{' Did you mean:' if near else ''}", near))
+def find_bank(tables: Tables, wanted: str) -> Bank:
+    """The bank with this ticker, RSSD id, FDIC certificate (as `CERT-628`) or name, which may end in its place."""
+    typed = names.plain(wanted)
+    if not typed:
+        raise UnclearName("name a bank by its ticker, its RSSD id or a part of its name", [], is_ambiguous=False)
+    if bank := _by_code(tables, wanted.strip().upper()):
+        return bank
+    weighed = _weighed(tables, typed)
+    if not weighed:
+        near = _near_misses(tables, typed)
+        raise UnclearName(f"no bank matches {wanted!r}.{' Did you mean:' if near else ''}", near, is_ambiguous=False)
+    (best, first), *others = weighed
+    rivals = [(weight, bank) for weight, bank in others if not _are_related(first, bank)]
+    if rivals and best < _CLEARLY_LARGER * rivals[0][0]:
+        problem = f"{len(weighed):,} banks match {wanted!r}; add a city or state, or give a ticker or an RSSD id:"
+        raise UnclearName(problem, [bank for _, bank in weighed], is_ambiguous=True)
+    return first
 
 
-def _yields_to(first: Bank, other: Bank) -> bool:
-    """Whether `first` is clearly the one meant: the holder of `other`, or listed and far larger than it."""
-    same_group = first.holder is not None and first.holder == other.holder
-    return same_group or (first.ticker is not None and other.ticker is None and other.size < first.size / 50)
+def _are_related(one: Bank, other: Bank) -> bool:
+    """A holder and its bank are, but two banks of one name are not the same for having one holder."""
+    same_main_bank = one.main_fdic_cert is not None and one.main_fdic_cert == other.main_fdic_cert
+    return same_main_bank or one.holder == other.rssd_id is not None or other.holder == one.rssd_id is not None
 
 
-def _near_misses(words: str, banks: list[Bank]) -> list[Bank]:
-    def likeness(bank: Bank) -> float:
-        texts = {
-            (bank.ticker or "").casefold(),
-            *(" ".join(name.split()[: len(words.split())]) for name in bank.spellings),
-        }
-        return max(difflib.SequenceMatcher(None, words, text).ratio() for text in texts)
+def _by_code(tables: Tables, code: str) -> Bank | None:
+    if found := re.fullmatch(r"(?:(RSSD|CERT)[ #:-]*)?0*(\d{1,12})", code):
+        if found[1] == "CERT":
+            condition = "fdic_cert = $1 OR rssd_id IN (SELECT rssd_id FROM insured_banks WHERE fdic_cert = $1)"
+            banks = banks_where(
+                tables, f"{condition} ORDER BY fdic_cert = $1 DESC, last_report_date DESC", int(found[2])
+            )
+        else:
+            banks = banks_where(tables, "bank = ?", found[2])
+        if banks:
+            return banks[0]
+    # A ticker may have passed from firm to firm, or be a second class.
+    sql = """
+        SELECT rssd_id FROM (
+            SELECT rssd_id, date FROM firm_dates WHERE ticker = $1
+            UNION ALL SELECT rssd_id, DATE '1900-01-01' FROM listed_firms WHERE ticker = $1
+            UNION ALL SELECT rssd_id, DATE '1900-01-01' FROM firms WHERE ticker = $1
+        ) ORDER BY rssd_id IS NULL, date DESC LIMIT 1"""
+    for row in tables.rows(sql, code):
+        for bank in banks_where(tables, "bank = ?", str(row["rssd_id"] or code)):
+            return replace(bank, ticker=code)
+    return None
 
-    scored = [(likeness(bank), bank) for bank in banks]
-    return [bank for score, bank in sorted(scored, key=lambda pair: -pair[0]) if score >= 0.65]
+
+def _weighed(tables: Tables, typed: str) -> list[tuple[float, Bank]]:
+    """The banks that fit, likeliest first: by their size, and by how well the name fits."""
+    first_word = next((word for word in typed.split() if word not in ("the", "and")), "")
+    known_as = tables.rows(
+        "SELECT DISTINCT coalesce(rssd_id::VARCHAR, ticker) AS bank, name FROM firms WHERE name <> ''"
+    )
+    aliases = {row["bank"]: row["name"] for row in known_as if first_word in names.plain(row["name"])}
+    fits = []
+    for bank in banks_where(
+        tables, f"contains({_LETTERS}, ?) OR list_contains(?::VARCHAR[], bank)", first_word, [*aliases]
+    ):
+        spellings = map(names.plain, filter(None, [bank.name, aliases.get(bank.id)]))
+        if quality := max(names.fit(typed, name, names.plain(bank.place)) for name in spellings):
+            fits.append((quality, bank))
+    by_words = [(quality, bank) for quality, bank in fits if quality > names.HOLDS_LETTERS]
+    weighed = [
+        (quality * (bank.total_assets or 1) * (_WEIGHT_ONCE_ENDED if bank.ending else 1), bank)
+        for quality, bank in by_words or fits
+    ]
+    return sorted(weighed, key=lambda pair: (-pair[0], pair[1].kind == "bank", pair[1].id))
 
 
-def _listing(heading: str, banks: list[Bank]) -> str:
-    return "\n".join([heading, *(f"  {bank}" for bank in banks[:_SUGGESTIONS])])
+def _near_misses(tables: Tables, typed: str) -> list[Bank]:
+    likeness = f"""greatest(
+        jaro_winkler_similarity(left({_LETTERS}, length($1)), $1), jaro_winkler_similarity(lower(ticker), $1)
+    )"""
+    order = f"ORDER BY round({likeness}, 2) DESC, total_assets DESC NULLS LAST, bank LIMIT {_SUGGESTIONS}"
+    return banks_where(tables, f"{likeness} >= 0.85 {order}", typed.replace(" ", ""))
 
 
 def is_by_ticker(table: str) -> bool:
@@ -125,16 +174,16 @@ def is_by_ticker(table: str) -> bool:
 
 
 def latest_row(
-    results: Results, table: str, bank: Bank, day: date | None = None, condition: str = "true", **equal: str | None
+    results: Tables, table: str, bank: Bank, day: date | None = None, condition: str = "true", **equal: str | None
 ) -> dict[str, Any] | None:
     """The bank's last row up to `day` that meets the SQL `condition`. Its own filing is preferred to its banks' sum."""
     by_ticker = is_by_ticker(table)
     when, order = ("date", "") if by_ticker else ("report_date", ", basis = 'call_group'")
     conditions: dict[str, object] = {"ticker": bank.ticker} if by_ticker else {"rssd_id": bank.rssd_id}
     if "fdic_cert" in catalog.tables()[table].key:
-        # A holder's figure is that of its largest bank.
-        certificates = [bank.fdic_cert, *(row["fdic_cert"] for row in results.rows(_CERTIFICATE, bank.rssd_id))]
-        conditions, order, equal = {"fdic_cert": next(filter(None, certificates), None)}, "", {}
+        conditions, order, equal = {"fdic_cert": bank.main_fdic_cert}, "", {}
+    elif "bank" in catalog.tables()[table].key:
+        conditions = {"bank": bank.id}
     conditions |= {name: value for name, value in equal.items() if value is not None}
     where = " AND ".join(f"{name} = ?" for name in conditions)
     sql = f"FROM {table} WHERE {where} AND {condition} AND {when} <= ? ORDER BY {when} DESC{order} LIMIT 1"

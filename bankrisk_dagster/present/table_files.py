@@ -14,6 +14,7 @@ from bankrisk_dagster.engine.schema.display import display
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.files import renamed_into
 from bankrisk_dagster.locations import FICTIONAL_MARKER
+from bankrisk_dagster.present.lists import rows_of_list
 
 _COLUMNS = """
     SELECT table_name, column_name, data_type, comment AS description FROM duckdb_columns()
@@ -35,9 +36,12 @@ def tables_to_export(results: Results, named: Sequence[str], everything: bool) -
     return list(dict.fromkeys([*chosen, "run_info"]))
 
 
-def export(results: Results, tables: Sequence[str], file_format: str, folder: Path) -> Iterator[Path]:
+def export(
+    results: Results, tables: Sequence[str], file_format: str, folder: Path, own_list: str | None = None
+) -> Iterator[Path]:
     """Write the tables, and one that describes their columns. Yields each file when it is complete."""
-    queries = {name: f'FROM "{name}"' for name in tables} | {"columns": _COLUMNS.format(", ".join(map(quoted, tables)))}
+    queries = {name: f'FROM "{name}" WHERE {rows_of_list(results, name, own_list)}' for name in tables}
+    queries |= {"columns": _COLUMNS.format(", ".join(map(quoted, tables)))}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         _claim(folder, results.info["fictional"])

@@ -15,6 +15,29 @@ against_fdic AS (
     LEFT JOIN reports ON reports.fdic_cert = fdic.fdic_cert AND reports.report_date = fdic.report_date
     WHERE fdic.report_date IN (SELECT report_date FROM reports)
 ),
+-- Where the FDIC's file has no ratios of its own, two follow from its totals.
+ratios_against_fdic AS (
+    SELECT
+        ours.report_date, ours.rssd_id, ours.fdic_cert, ours.name,
+        unnest([
+            'roa', 'roe', 'net_interest_margin', 'efficiency_ratio', 'noncurrent_ratio', 'net_chargeoff_ratio',
+            'leverage_ratio', 'cet1_ratio', 'total_capital_ratio', 'loans_to_deposits'
+        ]) AS quantity,
+        unnest([
+            ours.roa, ours.roe, ours.net_interest_margin, ours.efficiency_ratio, ours.noncurrent_ratio,
+            ours.net_chargeoff_ratio, ours.leverage_ratio, ours.cet1_ratio, ours.total_capital_ratio, ours.loans_to_deposits
+        ]) AS our_value,
+        unnest([
+            fdic.reported_roa, fdic.reported_roe, fdic.reported_net_interest_margin, fdic.reported_efficiency_ratio,
+            coalesce(fdic.reported_noncurrent_ratio, over_positive(fdic.nonperforming_loans, fdic.gross_loans)),
+            fdic.reported_net_chargeoff_ratio, fdic.reported_leverage_ratio,
+            fdic.reported_cet1_ratio, fdic.reported_total_capital_ratio,
+            over_positive(fdic.gross_loans - fdic.loan_loss_reserve, fdic.deposits)
+        ]) AS reference_value
+    FROM bank_ratios AS ours
+    JOIN fdic_financials AS fdic ON fdic.fdic_cert = ours.fdic_cert AND fdic.report_date = ours.report_date
+    WHERE ours.source = 'filing'
+),
 against_holder AS (
     SELECT
         holder.report_date, holder.rssd_id, holder.name, holder.total_assets,
@@ -60,6 +83,12 @@ SELECT
     greatest(0.005 * abs(reference_value), 0.0021) AS allowed_gap, 0.99 AS expected_share
 FROM against_fdic
 WHERE reference_value IS NOT NULL
+UNION ALL
+SELECT
+    'ratios_against_fdic', quantity, report_date, rssd_id, fdic_cert, name, our_value, reference_value,
+    greatest(0.02 * abs(reference_value), 0.0005), 0.95
+FROM ratios_against_fdic
+WHERE our_value IS NOT NULL AND reference_value IS NOT NULL
 UNION ALL
 SELECT 'banks_against_holder', quantity, report_date, rssd_id, NULL, name, our_value, reference_value, 0.1 * total_assets, 0.8
 FROM against_holder

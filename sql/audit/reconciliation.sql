@@ -18,8 +18,8 @@ compared AS (
         count(*) AS banks,
         count(*) FILTER (WHERE agrees) AS banks_agreeing,
         max(expected_share) AS expected_share,
-        sum(our_value::DECIMAL(18, 6))::DOUBLE AS our_total,
-        sum(reference_value::DECIMAL(18, 6))::DOUBLE AS reference_total,
+        sum(our_value::DECIMAL(18, 6)) FILTER (WHERE comparison <> 'ratios_against_fdic')::DOUBLE AS our_total,
+        sum(reference_value::DECIMAL(18, 6)) FILTER (WHERE comparison <> 'ratios_against_fdic')::DOUBLE AS reference_total,
         CASE WHEN min(our_rank) < max(our_rank) AND min(reference_rank) < max(reference_rank)
             THEN corr(our_rank, reference_rank ORDER BY our_rank, reference_rank)
         END AS rank_correlation

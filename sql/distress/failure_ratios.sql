@@ -2,7 +2,8 @@
 -- Six decimals are plenty, and take a third of the space. The bounds keep a few odd charters from setting the slopes.
 -- Branches of foreign banks have no equity, and are left out.
 WITH income AS (
-    SELECT filer_id AS fdic_cert, report_date, year_to_date AS net_income_ytd FROM income_flows WHERE basis = 'fdic'
+    SELECT filer_id AS fdic_cert, report_date, year_to_date AS net_income_ytd FROM income_flows
+    WHERE basis = 'fdic' AND concept = 'net_income_ytd'
 ),
 banks AS (
     SELECT

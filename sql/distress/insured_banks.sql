@@ -5,6 +5,8 @@ WITH links AS (
     UNION ALL
     SELECT fdic_cert, as_of, rssd_id, NULL FROM holder_maps WHERE fdic_cert IS NOT NULL
     UNION ALL
+    SELECT fdic_cert, end_date, rssd_id, name FROM fdic_institutions WHERE end_date IS NOT NULL
+    UNION ALL
     SELECT fdic_cert, max(report_date), arg_max(rssd_id, report_date), arg_max(name, report_date)
     FROM fdic_financials GROUP BY fdic_cert
 )

@@ -89,7 +89,9 @@ known AS MATERIALIZED (
     JOIN items ON items.item = sums.item AND items.all_bits = sums.bits
     JOIN item_map ON item_map.item = sums.item
     -- Only some filers are asked for these, and one that is asked has some. So a zero fills a blank.
-    WHERE sums.amount <> 0 OR items.concept NOT IN ('tier1_capital', 'risk_weighted_assets', 'uninsured_deposits')
+    WHERE sums.amount <> 0 OR items.concept NOT IN (
+        'tier1_capital', 'cet1_capital', 'total_capital', 'risk_weighted_assets', 'leverage_assets', 'uninsured_deposits'
+    )
 )
 -- Most concepts have one item at a time; passing those through spares a very large aggregation.
 SELECT form, rssd_id, report_date, concept, amount AS value, item FROM known WHERE NOT has_rival

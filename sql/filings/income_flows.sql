@@ -1,10 +1,23 @@
 -- Layer: core
-WITH filed AS (
+WITH fdic_lines AS (
+    SELECT
+        fdic_cert, report_date,
+        unnest([
+            'net_income_ytd', 'interest_income_ytd', 'net_interest_income_ytd', 'noninterest_income_ytd', 'noninterest_expense_ytd',
+            'amortization_ytd', 'provision_ytd', 'net_chargeoffs_ytd'
+        ]) AS concept,
+        unnest([
+            net_income_ytd, interest_income_ytd, interest_income_ytd - interest_expense_ytd, noninterest_income_ytd, noninterest_expense_ytd,
+            amortization_ytd, provision_ytd, net_chargeoffs_ytd
+        ]) AS value
+    FROM fdic_financials
+),
+filed AS (
     SELECT basis, rssd_id AS filer_id, report_date, concept, value
     FROM concept_values
     WHERE basis <> 'call_group' AND ends_with(concept, '_ytd')
     UNION ALL
-    SELECT 'fdic', fdic_cert, report_date, 'net_income_ytd', net_income_ytd FROM fdic_financials WHERE net_income_ytd IS NOT NULL
+    SELECT 'fdic', fdic_cert, report_date, concept, value FROM fdic_lines WHERE value IS NOT NULL
 ),
 breaks AS (
     SELECT if(form = 'y9c', 'y9c', 'call_bank') AS basis, rssd_id AS filer_id, report_date, break, restart_date FROM income_breaks
@@ -43,7 +56,7 @@ spans AS (
         max(if(restart_date IS NOT NULL, last_value / last_quarter, NULL))
             OVER (PARTITION BY basis, filer_id, concept, year(report_date) ORDER BY report_date) AS average_before_restart,
         CASE WHEN last_quarter = quarter(report_date) - 1 AND restart_date IS NULL THEN value - last_value END AS change,
-        concept IN ('net_income_ytd', 'net_interest_income_ytd', 'noninterest_income_ytd') AS may_be_negative,
+        concept NOT IN ('interest_income_ytd', 'deposit_interest_ytd') AS may_be_negative,
         -- What sister banks paid each other drops out when they merge, and can leave too little.
         CASE WHEN may_be_negative OR change - absorbed_value >= last_value / last_quarter / 2 THEN change - absorbed_value END
             AS change_without_absorbed
@@ -61,17 +74,18 @@ own AS (
             WHEN covered >= 1 / 3 THEN average
             ELSE coalesce(average_before_restart, if(covered >= 1 / 13, average, NULL))
         END AS quarter_flow,
-        if(break = 'bought', covered < 1 / 3, break IS NOT NULL AND change_without_absorbed IS NULL) AS is_estimated
+        if(break = 'bought', covered < 1 / 3, break IS NOT NULL AND change_without_absorbed IS NULL) AS is_estimated,
+        change IS NULL AND covered > 1 AS is_average
     FROM spans
 ),
 group_sizes AS (
     SELECT group_rssd_id, report_date, count(*) AS banks FROM holders GROUP BY group_rssd_id, report_date
 )
-SELECT basis, filer_id, report_date, concept, year_to_date, quarter_flow, is_estimated FROM own
+SELECT basis, filer_id, report_date, concept, year_to_date, quarter_flow, is_estimated, is_average FROM own
 UNION ALL
 SELECT
     'call_group', holders.group_rssd_id, own.report_date, own.concept, complete_sum(own.year_to_date::DECIMAL(18, 6)),
-    complete_sum(own.quarter_flow::DECIMAL(18, 6)), bool_or(own.is_estimated)
+    complete_sum(own.quarter_flow::DECIMAL(18, 6)), bool_or(own.is_estimated), bool_or(own.is_average)
 FROM own
 JOIN holders ON holders.rssd_id = own.filer_id AND holders.report_date = own.report_date
 JOIN group_sizes ON group_sizes.group_rssd_id = holders.group_rssd_id AND group_sizes.report_date = own.report_date

@@ -9,20 +9,23 @@ WITH quarters AS (
 -- Without a failure model, CSI stands in. The FDIC publishes after the Call Reports, so its figures may be a quarter older.
 sources AS (
     FROM (VALUES
-        ('credit', 'failure_risk', 'fdic', 95), ('credit', 'csi', 'call_bank', 0), ('run', 'run_risk', 'call_bank', 0),
-        ('market', 'merton_volatility', 'market', 0)
-    ) AS sources(risk, measure, basis, days_of_grace)
+        ('credit', 'failure_risk', 'fdic', 95, 1), ('credit', 'csi', 'call_bank', 0, 2), ('run', 'run_risk', 'call_bank', 0, 1),
+        ('market', 'merton_volatility', 'market', 0, 1),
+        ('deterioration', 'deterioration', 'call_bank', 0, 1), ('deterioration', 'deterioration', 'y9c', 0, 2),
+        ('concentration', 'concentration', 'call_bank', 0, 1), ('concentration', 'concentration', 'y9c', 0, 2),
+        ('concentration', 'construction', 'call_bank', 0, 3)
+    ) AS sources(risk, measure, basis, days_of_grace, preference)
 ),
 -- An earlier list sees the prices of the day its filings came out, and the latest one the last prices.
 last_covered AS (
-    SELECT quarters.report_date, sources.risk, covered.measure, covered.date, covered.banks, covered.usual_banks
+    SELECT quarters.report_date, sources.risk, covered.measure, covered.basis, covered.date, covered.banks, covered.usual_banks
     FROM quarters
     CROSS JOIN sources
     JOIN coverage AS covered
-        ON covered.measure = sources.measure AND covered.basis = sources.basis AND covered.is_complete
+        ON covered.measure = sources.measure AND covered.basis = sources.basis AND covered.is_complete AND covered.banks > 0
         AND (quarters.is_latest OR covered.date <= quarters.report_date + $filings__known_after_days::INT)
     QUALIFY row_number() OVER (
-        PARTITION BY quarters.report_date, sources.risk ORDER BY covered.date + sources.days_of_grace DESC, covered.measure DESC
+        PARTITION BY quarters.report_date, sources.risk ORDER BY covered.date + sources.days_of_grace DESC, sources.preference
     ) = 1
 ),
 filed AS (
@@ -56,6 +59,10 @@ causes AS (
                 format('only {:,} of the usual {:,} Call Reports are loaded', calls.banks, calls.usual_banks),
                 'the Call Reports of that quarter are not loaded'
             ) || '. Get them with `bankrisk fetch --only call`'
+            WHEN risks.risk = 'deterioration'
+                THEN 'it needs banks above $1bn with filings of that quarter and of a year before. Get them with `bankrisk fetch --only call y9c fdic`'
+            WHEN risks.risk = 'concentration'
+                THEN 'it needs the loans and capital of banks above $1bn in that quarter. Get them with `bankrisk fetch --only call y9c fdic`'
             WHEN market_causes.date >= quarters.report_date - 5 THEN format(
                 'many firms lack an input ({}). Get it with `bankrisk fetch --only y9c sec prices`', market_causes.status
             )
@@ -71,7 +78,8 @@ causes AS (
 SELECT
     causes.report_date, causes.risk, used.measure, used.date, used.banks, used.usual_banks,
     coalesce(used.date >= causes.report_date - 5, false) AS is_current,
-    CASE WHEN NOT is_current THEN causes.cause END AS cause
+    CASE WHEN NOT is_current THEN causes.cause END AS cause,
+    used.basis
 FROM causes
 -- Figures over two years old would describe other banks than today's.
 LEFT JOIN last_covered AS used

@@ -10,6 +10,25 @@ WITH calls AS (
 largest_banks AS (
     SELECT * FROM calls QUALIFY row_number() OVER (PARTITION BY group_rssd_id, report_date ORDER BY total_assets DESC, rssd_id) = 1
 ),
+-- A holder's mark is its largest bank's too, as a stock's is, so that all reasons meet in one entry.
+signals AS (
+    SELECT
+        list.report_date, list.date, list.risk, coalesce(bank.rssd_id, signal.rssd_id) AS rssd_id,
+        coalesce(bank.fdic_cert, signal.fdic_cert) AS fdic_cert, coalesce(bank.name, signal.name) AS name, signal.total_assets,
+        if(bank.rssd_id IS NULL, '', format(' at its holder {}', signal.name)) AS whose,
+        signal.is_deteriorating, signal.unguaranteed_noncurrent_ratio, signal.noncurrent_rise,
+        signal.is_concentrated, signal.construction_to_capital, signal.cre_to_capital, signal.cre_growth_36_months, signal.caution
+    FROM watch_coverage AS list
+    JOIN watch_coverage AS run ON run.report_date = list.report_date AND run.risk = 'run'
+    JOIN bank_signals AS signal ON signal.report_date = list.date
+    ANTI JOIN (SELECT basis, rssd_id, report_date FROM balance_sheets WHERE NOT is_top_tier) AS nested
+        ON nested.basis = signal.basis AND nested.rssd_id = signal.rssd_id AND nested.report_date = signal.report_date
+    ANTI JOIN (SELECT basis, date FROM coverage WHERE measure = 'construction' AND NOT is_complete) AS thin
+        ON thin.basis = signal.basis AND thin.date = signal.report_date AND thin.basis <> list.basis
+    LEFT JOIN largest_banks AS bank
+        ON bank.group_rssd_id = if(signal.basis = 'y9c', signal.rssd_id, NULL) AND bank.report_date = coalesce(run.date, list.report_date)
+    WHERE list.risk IN ('deterioration', 'concentration')
+),
 figures AS (
     SELECT
         list.report_date, list.date, 'credit' AS risk, risk.rssd_id, risk.fdic_cert, NULL AS ticker, risk.name, risk.total_assets,
@@ -37,6 +56,33 @@ figures AS (
     JOIN run_risk AS run ON run.report_date = list.date
     JOIN calls ON calls.rssd_id = run.rssd_id AND calls.report_date = run.report_date
     WHERE list.measure = 'run_risk' AND run.basis = 'call_bank' AND run.equity_after_run IS NOT NULL
+    UNION ALL
+    SELECT
+        report_date, date, risk, rssd_id, fdic_cert, NULL, name, total_assets, unguaranteed_noncurrent_ratio, noncurrent_rise, is_deteriorating,
+        format(
+            'noncurrent loans{} are {:.1f}% of loans, up {:.1f} points in a year, and both are in the worst tenth',
+            whose, 100 * unguaranteed_noncurrent_ratio, 100 * noncurrent_rise
+        ),
+        caution
+    FROM signals
+    WHERE risk = 'deterioration' AND is_deteriorating IS NOT NULL
+    UNION ALL
+    SELECT
+        report_date, date, risk, rssd_id, fdic_cert, NULL, name, total_assets,
+        -- The nearer of the two to its screen, as a multiple of it.
+        greatest(construction_to_capital, cre_to_capital / 3), greatest(construction_to_capital, cre_to_capital / 3),
+        coalesce(is_concentrated, false),
+        CASE
+            WHEN construction_to_capital IS NULL THEN 'it has construction loans and no capital'
+            WHEN cre_to_capital IS NULL THEN format('construction loans{} are {} of capital', whose, in_percent(construction_to_capital))
+            ELSE format(
+                'commercial real estate loans{} are {} of capital{}, and construction alone {}', whose, in_percent(cre_to_capital),
+                coalesce(format(' ({:+.0f}% in 36 months)', 100 * cre_growth_36_months), ''), in_percent(construction_to_capital)
+            )
+        END,
+        caution
+    FROM signals
+    WHERE risk = 'concentration' AND (is_concentrated OR construction_to_capital IS NOT NULL)
     UNION ALL
     -- A holder's stock speaks for its largest bank, as the Call Reports behind run risk have it, so that both reasons meet.
     SELECT
@@ -80,4 +126,7 @@ FROM named
 SEMI JOIN (SELECT bank, unnest([report_date, quarter_before(report_date)]) AS report_date FROM wanted) AS near
     ON near.bank = named.bank AND near.report_date = named.report_date
 LEFT JOIN failures ON failures.fdic_cert = named.fdic_cert
-QUALIFY row_number() OVER (PARTITION BY named.bank, named.report_date, named.risk ORDER BY named.total_assets DESC, named.severity DESC, named.ticker) = 1
+QUALIFY row_number() OVER (
+    PARTITION BY named.bank, named.report_date, named.risk
+    ORDER BY named.qualifies AND named.risk IN ('deterioration', 'concentration') DESC, named.total_assets DESC, named.severity DESC, named.ticker
+) = 1

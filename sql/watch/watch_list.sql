@@ -20,12 +20,15 @@ reasons AS (
             WHEN 'credit' THEN format('{:.1f}% chance of failing within a year: {}', 100 * now.value, now.detail)
             WHEN 'csi' THEN format('equity over assets is only {:.2f} times the share of bad loans', now.value)
             WHEN 'run' THEN format('{} of deposits are uninsured, and equity would be {:.1f}% of assets if they left', now.detail, 100 * now.value)
-            ELSE format('the distance to default of {} is {:.1f}', now.detail, now.value)
+            WHEN 'market' THEN format('the distance to default of {} is {:.1f}', now.detail, now.value)
+            ELSE now.detail
         END || if(now.date < now.report_date AND now.risk <> 'market', format(' (as of {})', now.date), '') AS reason,
         CASE now.risk
             WHEN 'credit' THEN format('its chance of failing was {:.1f}%', 100 * before.value)
             WHEN 'csi' THEN format('that multiple was {:.2f}', before.value)
             WHEN 'run' THEN format('equity after a run was {:.1f}%', 100 * before.value)
+            WHEN 'deterioration' THEN format('noncurrent loans were {:.1f}%', 100 * before.value)
+            WHEN 'concentration' THEN if(before.qualifies, 'it was concentrated too', if(before.value IS NULL, NULL, 'it was not marked as concentrated'))
             ELSE format('the distance was {:.1f}', before.value)
         END AS was
     FROM ranked AS now
@@ -37,10 +40,13 @@ reasons AS (
 banks AS (
     SELECT
         bank, report_date, max(rssd_id) AS rssd_id, max(fdic_cert) AS fdic_cert, max(ticker) AS ticker,
-        arg_min(name, risk) AS name, arg_min(total_assets, risk) AS total_assets,
+        arg_min(name, (risk = 'concentration', risk)) AS name,
+        arg_min(total_assets, (risk IN ('concentration', 'deterioration'), risk)) AS total_assets,
         max(reason) FILTER (WHERE risk IN ('credit', 'csi')) AS credit_reason,
         max(reason) FILTER (WHERE risk = 'run') AS run_reason,
         max(reason) FILTER (WHERE risk = 'market') AS market_reason,
+        max(reason) FILTER (WHERE risk = 'deterioration') AS deterioration_reason,
+        max(reason) FILTER (WHERE risk = 'concentration') AS concentration_reason,
         max(value) FILTER (WHERE risk = 'credit') AS probability,
         max(value) FILTER (WHERE risk = 'run') AS equity_after_run_to_assets,
         max(value) FILTER (WHERE risk = 'market') AS distance_to_default,
@@ -57,6 +63,7 @@ SELECT
     concat_ws('; ', CASE WHEN is_new THEN 'new on the list' END, coalesce(
         'a quarter ago ' || banks.was, if(banks.is_carried, 'it has no figure for this quarter', 'no figure for the quarter before')
     )) AS change,
-    banks.probability, banks.equity_after_run_to_assets, banks.distance_to_default, banks.failed_on
+    banks.probability, banks.equity_after_run_to_assets, banks.distance_to_default, banks.failed_on,
+    banks.deterioration_reason, banks.concentration_reason
 FROM banks
 LEFT JOIN listed AS before ON before.bank = banks.bank AND before.report_date = quarter_before(banks.report_date)

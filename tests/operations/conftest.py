@@ -17,7 +17,7 @@ from tests.demo_files import copy_matching
 SLICE = "FICTIONAL.txt firms.csv call/*2019.zip y9c/BHCF2019* rates/daily* structure/* prices/sp500.csv prices/[AB]*"
 SETTINGS = '[market]\nfrequency = "quarterly"\nstart = 2019-06-01\nend = 2019-12-31\n[lrmes]\nwindow = 500\n'
 SETTINGS = "curves.start = 2017-01-01\n" + SETTINGS
-ABOUT_THE_RUN = {"run_info", "changes"}
+ABOUT_THE_RUN = {"run_info", "changes", "list_alerts"}
 
 
 @dataclass

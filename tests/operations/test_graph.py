@@ -17,7 +17,12 @@ from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.present.report.bank_figures import load_figures
 from bankrisk_dagster.settings import Settings, load_settings
 
-HOLD_CAUTIONS_FOR_OTHERS = {"doubtful_prices", "source_cautions", *(n for n in catalog.tables() if "coverage" in n)}
+HOLD_CAUTIONS_FOR_OTHERS = {
+    "doubtful_prices",
+    "list_alerts",
+    "source_cautions",
+    *(n for n in catalog.tables() if "coverage" in n),
+}
 STEP_OF = {table: step for step in all_steps() for table in step.outputs}
 
 

@@ -199,7 +199,7 @@ def test_a_broken_invariant_blocks_publishing(site, monkeypatch):
     with pytest.raises(storing.BrokenInvariant, match=r"srisk\.shares_add_up_to_one failed"):
         site.publish()
     (failure,) = run_job(site, "market_only").get_step_failure_events()
-    assert failure.step_key == "srisk"
+    assert failure.step_key == "lrmes_and_others"
     assert "srisk.shares_add_up_to_one failed" in failure.step_failure_data.error.message
     assert site.database.read_bytes() == before
 

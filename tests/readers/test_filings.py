@@ -46,7 +46,7 @@ def test_a_cdr_quarter(folder):
         (2, "RCON2170", 700),
         (2, "RCON2200", None),
     ]
-    filer = ("call", 1, pd.Timestamp("2019-12-31"), 'BANK "1', "051", 100, None, schedule)
+    filer = ("call", 1, pd.Timestamp("2019-12-31"), 'BANK "1', "051", 100, None, schedule, None, None)
     assert records(project.table("filers"))[0] == filer
     asked = project.query("SELECT code FROM filing_sheets JOIN filing_columns USING (source_file) WHERE rssd_id = 1")
     assert sorted(asked["code"]) == ["RCON2170", "RCON2200", "RCON3000"]

@@ -221,3 +221,26 @@ def test_limits(parse, content, limit):
 def test_archives_cannot_nest_without_end(parse):
     with pytest.raises(InputError, match="archives deep"):
         parse(NAME, {"a.zip": {"b.zip": {"c.zip": {"d.csv": PLAIN}}}})
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "entries"),
+    [
+        (
+            "Mine.txt",
+            "# peers\nJPM\n\nFirst State Bank, Mendota\n852218\n",
+            ["JPM", "First State Bank, Mendota", "852218"],
+        ),
+        ("mine.csv", "Counterparty;State;Exposure\nAlpha Bank;TX;5\nBeta Bank;;1\n", ["Alpha Bank, TX", "Beta Bank"]),
+        ("mine.csv", "name,CERT,RSSD\nAlpha,628,\nBeta,3510,480228\nGamma,,\n", ["CERT-628", "480228", "Gamma"]),
+    ],
+)
+def test_a_list_names_banks_in_any_way(parse, name, content, entries):
+    assert parse(f"lists/{name}", content).rows("list_entries", "list entry") == [("mine", entry) for entry in entries]
+
+
+def test_limits_take_percentages_and_refuse_words(parse):
+    limits = parse("lists/limits.csv", "figure,min,max\nroa,0.5%,0.03\n")
+    assert limits.rows("limits", "side bound") == [("minimum", 0.005), ("maximum", 0.03)]
+    with pytest.raises(InputError, match=r"limits\.csv.*is not a number"):
+        parse("lists/limits.csv", "figure,min\nroa,low\n")

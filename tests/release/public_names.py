@@ -11,6 +11,7 @@ from typing import Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
+import bankrisk_dagster
 from bankrisk_dagster import cli, definitions, models
 from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.locations import Locations
@@ -81,6 +82,16 @@ def library_names():
             yield from (f"library {name}.{member}" for member in members)
 
 
+def results_names():
+    """Earlier releases have no such class."""
+    for name in getattr(bankrisk_dagster, "__all__", ()):
+        value = getattr(bankrisk_dagster, name)
+        yield from signature_names(name, value)
+        for member, function in vars(value).items():
+            if member[0] != "_":
+                yield from signature_names(f"{name}.{member}", getattr(function, "fget", function))
+
+
 def signature_names(name, function):
     parameters = list(inspect.signature(function).parameters.values())
     required = [p.name for p in parameters if p.default is p.empty and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
@@ -93,7 +104,7 @@ def signature_names(name, function):
 
 
 def public_names():
-    return {*table_names(), *setting_names(), *dagster_names(), *command_names(), *library_names()}
+    return {*table_names(), *setting_names(), *dagster_names(), *command_names(), *library_names(), *results_names()}
 
 
 if __name__ == "__main__":

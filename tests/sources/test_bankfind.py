@@ -11,7 +11,8 @@ KEY = "s3cret+key/of-mine"
 def test_pages_add_up_to_every_bank(fetch, server, data, page_size, pages):
     assert not fetch("fdic", fdic_page_size=page_size).problems
     totals = pd.read_csv(data / "fdic" / "financials_20210630.csv")
-    assert " ".join(totals) == (
+    assert {"NONIX", "NTLNLS", "LNRENROT", "RBCT1CER", "STALP"} < set(totals)
+    assert " ".join(totals).startswith(
         "CERT REPDTE RSSDID RSSDHCR NAMEHCR ASSET EQ LNLSGR NCLNLS "
         "NAME NETINC ORE P3ASSET LNATRES DEP COREDEP BRO LNRECONS ESTINS "
         "RBCT1J P9GTY P9GTYGNM NAGTY NAGTYGNM P3GTY P3GTYGNM"

@@ -1,5 +1,6 @@
 """Lets today's queries read a `bankrisk.duckdb` that an earlier release wrote. The file itself is never changed."""
 
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -31,3 +32,5 @@ def add_later_columns(connection: duckdb.DuckDBPyConnection) -> None:
             nulls = ", ".join(f'NULL::{column.type} AS "{column.name}"' for column in newer)
             rows = f", * FROM results.{table.name}" if table.name in stored else " WHERE false"
             connection.execute(f"CREATE TEMP VIEW {table.name} AS SELECT {nulls}{rows}")
+    if "institutions" not in stored:
+        connection.execute(Path(__file__).with_name("earlier_institutions.sql").read_text("utf-8"))

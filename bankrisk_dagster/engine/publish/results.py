@@ -19,9 +19,25 @@ if TYPE_CHECKING:
 FICTIONAL_WARNING = "FICTIONAL demo data: no figure here describes a real bank."
 
 
-class Results:
+class Tables:
+    """The published tables, or those of a run that is going."""
+
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
+
+    def frame(self, sql: str, *parameters: Any) -> "pd.DataFrame":
+        return self.connection.execute(sql, parameters).df()
+
+    def rows(self, sql: str, *parameters: Any) -> list[dict[str, Any]]:
+        """Rows as dicts of plain Python values, with None for NULL."""
+        cursor = self.connection.execute(sql, parameters)
+        names = [column[0] for column in cursor.description]
+        return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+
+class Results(Tables):
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        super().__init__(connection)
         self.info: dict[str, Any] = self.rows("FROM run_info")[0]
         self.settings: dict[str, dict[str, Any]] = json.loads(self.info["settings"])
 
@@ -50,15 +66,6 @@ class Results:
         files = self.rows("SELECT source FROM data_issues WHERE starts_with(message, 'not loaded: ') ORDER BY 1")
         more = f" and {len(files) - 1:,} more" if len(files) > 1 else ""
         return [f"These results lack a change to {row['source']}{more}. Run `bankrisk run`." for row in files[:1]]
-
-    def frame(self, sql: str, *parameters: Any) -> "pd.DataFrame":
-        return self.connection.execute(sql, parameters).df()
-
-    def rows(self, sql: str, *parameters: Any) -> list[dict[str, Any]]:
-        """Rows as dicts of plain Python values, with None for NULL."""
-        cursor = self.connection.execute(sql, parameters)
-        names = [column[0] for column in cursor.description]
-        return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
 
 
 @contextmanager

@@ -69,6 +69,8 @@ class Remark(Entry):
 
 class Explained(Entry):
     aliases: list[str] = []
+    topics: Names = ()
+    """Columns that can be asked for by name, and are then explained alone."""
     built_on: list[str] = []
     settings: list[str] = []
 
@@ -131,6 +133,7 @@ def _check_names(path: Path, own: Display) -> None:
     require_known(path, "dates_of", own.dates_of.values(), tables, "a table")
     for name, entry in own.explain.items():
         require_known(path, f"explain.{name}.built_on", entry.built_on, tables, "a table")
+        require(f"explain.{name}.topics", name, *entry.topics)
     require_known(path, "needs", own.needs, own.tried_on, "in tried_on")
     for measure, figures in own.tried_on.items():
         require(f"tried_on.{measure}", figures[0].partition(".")[0], *figures)

@@ -9,6 +9,7 @@ import pandas as pd
 from bankrisk_dagster.ingest.datasets.precedence import file_ranks, resolve
 from bankrisk_dagster.ingest.formats.bankfind_reply import reply_as_sheet
 from bankrisk_dagster.ingest.formats.origin import Issue, Origin
+from bankrisk_dagster.ingest.formats.rows import Rows
 from bankrisk_dagster.ingest.formats.sheets import Header, Layout, Sheet, Tables
 
 _SAME_SIZE_WITHIN = 0.1
@@ -16,7 +17,7 @@ _CERT = "cert fdic_cert cert_number"
 _REPORT_DATE = "repdte report_date"
 _FAILURE_DATE = "faildate closing_date failure_date"
 _AMOUNTS = {"total_assets": "asset", "equity": "eq", "gross_loans": "lnlsgr", "nonperforming_loans": "nclnls"}
-# Failure risk and run risk use these where a file has them.
+# Failure risk, run risk and the ratios use these where a file has them.
 _FURTHER_AMOUNTS = {
     "net_income_ytd": "netinc",
     "foreclosed_property": "ore",
@@ -27,7 +28,40 @@ _FURTHER_AMOUNTS = {
     "brokered_deposits": "bro",
     "construction_loans": "lnrecons",
     "tier1_capital": "rbct1j",
+    "interest_income_ytd": "intinc",
+    "interest_expense_ytd": "eintexp",
+    "noninterest_income_ytd": "nonii",
+    "noninterest_expense_ytd": "nonix",
+    "amortization_ytd": "eamintan",
+    "provision_ytd": "elnatr",
+    "net_chargeoffs_ytd": "ntlnls",
+    "tier2_capital": "rbct2",
+    "multifamily_loans": "lnremult",
+    "nonresidential_loans": "lnrenres",
+    "investor_property_loans": "lnrenrot",
+    "unsecured_cre_loans": "lncomre",
+    "ci_loans": "lnci",
+    "consumer_loans": "lncon",
+    "residential_loans": "lnreres",
+    "securities": "sc",
+    "cash": "chbal",
+    "intangibles": "intan",
+    "earning_assets": "ernast",
 }
+# The FDIC's own ratios, in percent.
+_RATIOS = {
+    "reported_roa": "roa",
+    "reported_roe": "roe",
+    "reported_net_interest_margin": "nimy",
+    "reported_efficiency_ratio": "eeffr",
+    "reported_noncurrent_ratio": "nclnlsr",
+    "reported_net_chargeoff_ratio": "ntlnlsr",
+    "reported_leverage_ratio": "rbc1aaj",
+    "reported_cet1_ratio": "rbct1cer",
+    "reported_total_capital_ratio": "rbcrwaj",
+}
+_MAY_BE_ZERO = ("reported_noncurrent_ratio", "reported_net_chargeoff_ratio")
+FIELD_OF = _AMOUNTS | _FURTHER_AMOUNTS | _RATIOS
 # Each is the guaranteed part of loans plus rebooked GNMA loans. The fields that end in PAR hold whole loans instead.
 _GUARANTEED = {
     "guaranteed_bad_loans": ("p9gty", "p9gtygnm", "nagty", "nagtygnm"),
@@ -42,7 +76,7 @@ def _is_header(header: Header) -> bool:
 def _parse(sheet: Sheet) -> Tables:
     if sheet.header.has(_FAILURE_DATE):
         return {"bank_failures": _failures(sheet)}
-    fields = [*_AMOUNTS.values(), *_FURTHER_AMOUNTS.values(), *chain(*_GUARANTEED.values()), "estins"]
+    fields = [*FIELD_OF.values(), *chain(*_GUARANTEED.values()), "estins"]
     if any(map(sheet.header.has, fields)):
         return {"fdic_financials": _financials(sheet)}
     if not sheet.origin.members:  # the SDI's zip has dozens of topics that no measure needs
@@ -100,8 +134,9 @@ def _financials(sheet: Sheet) -> pd.DataFrame:
             "name": "namehcr",
             "own_name": "name namefull",
             "insured": "estins",
-            **_AMOUNTS,
-            **_FURTHER_AMOUNTS,
+            "city": "city",
+            "state": "stalp",
+            **FIELD_OF,
             **{field: field for fields in _GUARANTEED.values() for field in fields},
         }
     )
@@ -115,6 +150,9 @@ def _financials(sheet: Sheet) -> pd.DataFrame:
             "holder_name": rows.text("name"),
             **{name: rows.amounts(name, usual="thousands") for name in _AMOUNTS | _FURTHER_AMOUNTS},
             "name": rows.text("own_name"),
+            "city": rows.text("city"),
+            "state": rows.text("state"),
+            **{name: _ratio(rows, name) for name in _RATIOS},
             # The FDIC writes 0 for years in which it made no estimate.
             "insured_share": insured_share.where(insured_share > 0).clip(upper=1),
             **{
@@ -125,8 +163,15 @@ def _financials(sheet: Sheet) -> pd.DataFrame:
     )
 
 
+def _ratio(rows: Rows, name: str) -> pd.Series:
+    """The FDIC writes 0 for a ratio that does not apply."""
+    ratios = rows.fractions(name, usual="percent")
+    return ratios if name in _MAY_BE_ZERO else ratios.where(ratios != 0)
+
+
 def _failures(sheet: Sheet) -> pd.DataFrame:
-    rows = sheet.rows({"cert": _CERT, "date": _FAILURE_DATE, "name": "name bank_name", "kind": "restype"})
+    place = {"city": "city", "state": "state pstalp", "buyer_name": "acquiring_institution bidname"}
+    rows = sheet.rows({"cert": _CERT, "date": _FAILURE_DATE, "name": "name bank_name", "kind": "restype"} | place)
     # BankFind also lists banks that were given assistance and stayed open.
     rows = rows.where(rows.text("kind").str.upper() != "ASSISTANCE")
     numbered = rows.ids("cert").notna()
@@ -134,4 +179,6 @@ def _failures(sheet: Sheet) -> pd.DataFrame:
         sheet.origin.note("info", f"{(~numbered).sum():,} failures were left out: they have no certificate number")
     rows = rows.where(numbered)
     dates = rows.dates("date", usual="month_first")
-    return pd.DataFrame({"fdic_cert": rows.ids("cert"), "date": dates, "name": rows.text("name")})
+    return pd.DataFrame(
+        {"fdic_cert": rows.ids("cert"), "date": dates, **{name: rows.text(name) for name in ("name", *place)}}
+    )

@@ -18,6 +18,8 @@ DETAILS = {
     "filing_type": "financial_institution_filing_type rssd_fin_inst_filing_type filing_type",
     "fdic_cert": "fdic_certificate_number rssd9050 fdic_cert cert",
     "holder_rssd_id": "rssd9348",
+    "city": "financial_institution_city rssd9130 city",
+    "state": "financial_institution_state rssd9200 state",
     "entity_type": "rssd9331",
     "submitted": "last_date_time_submission_updated_on rssd_submission_date submission_date submitted date_submitted "
     "last_update last_updated",

@@ -22,6 +22,8 @@ FILER_DETAILS = {
     "filing_type": pa.string(),
     "fdic_cert": pa.int64(),
     "holder_rssd_id": pa.int64(),
+    "city": pa.string(),
+    "state": pa.string(),
 }
 
 _FORM_NAMES = {"y9c": "FR Y-9", "call": "Call Report"}

@@ -23,6 +23,7 @@ def identities(rows: Rows, total_assets: str) -> pa.Table:
             "name": rows.text_cells("name"),
             "tax_id": pa.array(tax_ids, mask=tax_ids == 0),
             "state": pc.if_else(pc.match_substring_regex(states, "^[A-Z]{2}$"), states, None),
+            "city": rows.text_cells("city"),
             "last_seen": days.take(spelled.indices).cast(pa.timestamp("s")),
             "files_y9c": rows.parse_numbers([total_assets], BLANK).values[0] > 0,
         }

@@ -31,7 +31,7 @@ def _parse(sheet: Sheet) -> Tables:
     if sheet.header.has(_PREDECESSOR, _SUCCESSOR):
         return {"transformations": _transformations(sheet)}
     if sheet.header.has(_BANK, _HOLDER):
-        return {"holder_maps": _holders(sheet)}
+        return {"holder_maps": _holders(sheet), "fdic_institutions": _institutions(sheet)}
     if sheet.header.has(*_HISTORY):
         return {"fdic_mergers": _fdic_mergers(sheet)}
     sheet.origin.note("info", "not read: no measure needs NIC's attributes")
@@ -55,9 +55,24 @@ STRUCTURE = Layout(
 )
 
 
+def _as_of(sheet: Sheet) -> str:
+    """The list of institutions gives today's facts beside the date of each bank's last report."""
+    return "as_of rundate repdte" if sheet.header.has("active") else "as_of repdte rundate"
+
+
+def _institutions(sheet: Sheet) -> pd.DataFrame:
+    """Names and places, also of banks that have ended."""
+    texts = {"name": "name", "city": "city", "state": "stalp"}
+    ids = {"fdic_cert": "cert fdic_cert", "rssd_id": _BANK, "successor_fdic_cert": "newcert"}
+    rows = sheet.rows({"as_of": _as_of(sheet), "end": "endefymd", "active": "active", **texts, **ids})
+    rows = rows.where(rows.ids("fdic_cert").notna())
+    ended = rows.where(rows.numbers("active") == 0).dates("end", required=False, usual=_US_ORDER)
+    banks = pd.DataFrame({name: rows.ids(name) for name in ids} | {name: rows.text(name) for name in texts})
+    return banks.assign(as_of=rows.dates("as_of", required=False, usual=_US_ORDER), end_date=ended)
+
+
 def _holders(sheet: Sheet) -> pd.DataFrame:
-    # The list of institutions gives today's holders beside the date of each bank's last report.
-    as_of = "as_of rundate repdte" if sheet.header.has("active") else "as_of repdte rundate"
+    as_of = _as_of(sheet)
     sheet.require(as_of)
     rows = sheet.rows(
         {

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
+from bankrisk_dagster.ingest.datasets.fdic import FIELD_OF
 from bankrisk_dagster.ingest.download.acceptance import failures_extent, financials_extent, structure_extent
 from bankrisk_dagster.ingest.download.job import Job
 from bankrisk_dagster.ingest.download.quarters import held_quarters, label, may_be_late, quarters_to_fetch
@@ -20,9 +21,11 @@ from bankrisk_dagster.ingest.download.web import Site
 KEY_VARIABLE = "BANKRISK_FDIC_API_KEY"
 
 _FINANCIALS = ("CERT", "REPDTE", "RSSDID", "RSSDHCR", "NAMEHCR", "ASSET", "EQ", "LNLSGR", "NCLNLS")
-# Failure risk and run risk do with fewer, so a reply that lacks one of these is still stored.
+# The measures do with fewer, so a reply that lacks one of these is still stored.
 _ADDED_IN_0_2 = ("NAME", "NETINC", "ORE", "P3ASSET", "LNATRES", "DEP", "COREDEP", "BRO", "LNRECONS", "ESTINS")
-_FURTHER = (*_ADDED_IN_0_2, "RBCT1J", "P9GTY", "P9GTYGNM", "NAGTY", "NAGTYGNM", "P3GTY", "P3GTYGNM")
+_GUARANTEES = ("P9GTY", "P9GTYGNM", "NAGTY", "NAGTYGNM", "P3GTY", "P3GTYGNM")
+_READ = (*_ADDED_IN_0_2, "RBCT1J", *_GUARANTEES, *map(str.upper, FIELD_OF.values()), "CITY", "STALP")
+_FURTHER = tuple(field for field in dict.fromkeys(_READ) if field not in _FINANCIALS)
 _HISTORY = ("TRANSNUM", "CHANGECODE", "EFFDATE", "OUT_CERT", "ACQ_CERT")
 _HISTORY_FURTHER = ("OUT_INSTNAME", "ACQ_INSTNAME", "ID")
 _FAILURES = ("CERT", "NAME", "FAILDATE")

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from bankrisk_dagster.ingest.formats.binary import column_file_grid, workbook_grids
 from bankrisk_dagster.ingest.formats.delimited import cells_of, text_grid
+from bankrisk_dagster.ingest.formats.encoding import as_utf8
 from bankrisk_dagster.ingest.formats.grid import Grid, HeaderTest
 from bankrisk_dagster.ingest.formats.header_names import in_our_names, likeliest_header, listed, mapping_advice
 from bankrisk_dagster.ingest.formats.json_text import decoded_json, is_json
@@ -124,6 +125,8 @@ class Layout:
     """Whether the table's publisher leaves the last cells off some rows, or puts the delimiter into them."""
     parse_markup: Callable[[bytes, Origin], Tables] | None = None
     """For a part that also takes XML and XHTML files."""
+    parse_lines: Callable[[Sequence[str], Origin], Tables] | None = None
+    """For a part that also takes text with no header."""
 
 
 def read_tables(path: Path, origin: Origin, layout: Layout) -> Iterator[tuple[Origin, Tables]]:
@@ -134,10 +137,19 @@ def read_tables(path: Path, origin: Origin, layout: Layout) -> Iterator[tuple[Or
             yield member, layout.parse_markup(data, member)
         elif layout.parse_json and is_json(data, member):
             yield member, layout.parse_json(decoded_json(data, member), member)
+        elif layout.parse_lines and (lines := _lines_without_header(data, member, layout)) is not None:
+            yield member, layout.parse_lines(lines, member)
         else:
             for grid in _grids(data, member, layout):
                 sheet = Sheet(replace(grid, header=in_our_names(grid.header, member)))
                 yield sheet.origin, layout.parse(sheet)
+
+
+def _lines_without_header(data: bytes, origin: Origin, layout: Layout) -> list[str] | None:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or column_file_grid(data, origin):
+        return None
+    lines = as_utf8(data, origin)[0].decode("utf-8-sig").splitlines()
+    return None if any(_passes(layout.is_header, origin, cells_of(line)) for line in lines[:5]) else lines
 
 
 def _is_markup(data: bytes, origin: Origin) -> bool:

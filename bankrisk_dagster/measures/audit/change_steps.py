@@ -1,8 +1,5 @@
 """What differs from the run published before."""
 
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
@@ -10,8 +7,9 @@ import pandas as pd
 
 from bankrisk_dagster.engine.build.quarters import within
 from bankrisk_dagster.engine.build.steps import Run, step
-from bankrisk_dagster.engine.database_files import is_damage, quoted
+from bankrisk_dagster.engine.database_files import is_damage
 from bankrisk_dagster.engine.publish.manifest import changed_quarters
+from bankrisk_dagster.measures.audit.previous import previous_results
 from bankrisk_dagster.settings.operations import OperationSettings
 
 
@@ -23,25 +21,9 @@ def changes(operations: OperationSettings, run: Run) -> pd.DataFrame:
     quarters = changed_quarters(run.locations, "filing_cells", run.inputs["filing_cells"])
     sql = sql.replace("$in_changed_quarters", within("report_date", quarters))
     try:
-        with _previous_results(run):
+        with previous_results(run):
             return run.warehouse.connection.execute(sql, {"large_srisk_move": operations.large_srisk_move}).df()
     except duckdb.Error as error:
         cause = "it is damaged" if is_damage(error) else str(error).splitlines()[0]
         run.issue("warning", "changes", f"nothing is listed, as the last published database cannot be read: {cause}")
         return pd.DataFrame()
-
-
-@contextmanager
-def _previous_results(run: Run) -> Iterator[None]:
-    connection, copy = run.warehouse.connection, run.locations.work / "previous.duckdb"
-    try:
-        try:
-            connection.execute(f"ATTACH {quoted(run.locations.database)} AS previous (READ_ONLY)")
-        except duckdb.Error:
-            # Someone has it open for writing, which locks out even readers.
-            shutil.copyfile(run.locations.database, copy)
-            connection.execute(f"ATTACH {quoted(copy)} AS previous (READ_ONLY)")
-        yield
-    finally:
-        connection.execute("DETACH DATABASE IF EXISTS previous")
-        copy.unlink(missing_ok=True)

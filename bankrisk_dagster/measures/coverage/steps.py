@@ -39,7 +39,7 @@ def srisk_coverage(settings: CoverageSettings, run: Run) -> pd.DataFrame:
     return _covered(_SRISK, settings, run)
 
 
-@step(after=["balance_sheets", *_OTHERS])
+@step(after=["balance_sheets", "bank_signals", *(name for name in _OTHERS if MEASURES[name].rows != "bank_signals")])
 def coverage(
     filing_coverage: pd.DataFrame,
     drawdown_coverage: pd.DataFrame,

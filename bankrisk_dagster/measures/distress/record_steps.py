@@ -15,7 +15,7 @@ _KEY = ["episode", "level", "subject"]
 
 @step()
 def track_record(
-    episodes: pd.DataFrame, episode_measures: pd.DataFrame, episode_outcomes: pd.DataFrame
+    episodes: pd.DataFrame, episode_measures: pd.DataFrame, episode_outcomes: pd.DataFrame, signal_record: pd.DataFrame
 ) -> pd.DataFrame:
     known_on = episodes.set_index("episode")["known_on"]
     pairs = episode_measures.merge(episode_outcomes, on=_KEY)
@@ -24,18 +24,25 @@ def track_record(
         correlation, _, _ = rank_correlation(banks["risk"], banks["value"], _FEWEST_BANKS)
         if np.isnan(correlation):
             continue
-        # For a yes or no, this is the Mann-Whitney test of the area under the ROC curve.
-        surprise = correlation * np.sqrt(len(banks) - 1)
-        verdict = "no better than chance" if abs(surprise) < _SIGNIFICANT else "helped" if surprise > 0 else "misled"
+        verdict = _verdict(correlation, len(banks))
         score: float | None = correlation
         failures = None
         if outcome.startswith("failure"):
             failed = banks["value"] == 1
             score, failures = area_under_roc(banks["risk"], failed), failed.sum()
         rows.append((episode, outcome, measure, kind, known_on[episode], len(banks), score, verdict, failures))
+    for rule in signal_record.dropna(subset="score").itertuples():
+        found = (rule.banks, rule.score, _verdict(rule.score, rule.banks), None)
+        rows.append((rule.period, "loss in the next year, above $1bn", rule.signal, "filings", pd.NaT, *found))
     return pd.DataFrame(
         rows, columns=["episode", "outcome", "measure", "kind", "known_on", "banks", "score", "verdict", "failures"]
     )
+
+
+def _verdict(correlation: float, banks: int) -> str:
+    """For a yes or no, this is the Mann-Whitney test of the area under the ROC curve."""
+    surprise = correlation * np.sqrt(banks - 1)
+    return "no better than chance" if abs(surprise) < _SIGNIFICANT else "helped" if surprise > 0 else "misled"
 
 
 @step()

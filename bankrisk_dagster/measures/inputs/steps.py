@@ -42,11 +42,18 @@ def load_filings(inputs: InputSettings, run: Run) -> dict[str, pa.RecordBatchRea
     return {name: spool.rows() for name, spool in spools.items()} | {"holding_companies": holders}
 
 
-@step("holder_maps", "ownership", "transformations", "fdic_mergers", reads=["structure"])
+@step("holder_maps", "ownership", "transformations", "fdic_mergers", "fdic_institutions", reads=["structure"])
 def load_structure(inputs: InputSettings, run: Run) -> dict[str, pd.DataFrame]:
     files = read_part("structure", STRUCTURE, inputs, run)
     dates = {"holder_maps": "as_of", "ownership": "start_date", "transformations": "date", "fdic_mergers": "date"}
-    return {table: resolved(files, table, run, date) for table, date in dates.items()}
+    banks = gather(files, "fdic_institutions")
+    # Names and places change, so the newest file's count without a word.
+    newest = (
+        banks.sort_values("as_of", kind="stable", na_position="first").drop_duplicates("fdic_cert", keep="last")
+        if len(banks)
+        else banks
+    )
+    return {table: resolved(files, table, run, date) for table, date in dates.items()} | {"fdic_institutions": newest}
 
 
 @step("fdic_financials", "bank_failures", reads=["fdic"])

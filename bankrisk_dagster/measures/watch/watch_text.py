@@ -7,12 +7,22 @@ from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.present.banks import printable
 from bankrisk_dagster.present.figures import Row
+from bankrisk_dagster.present.lists import alert_lines, list_members, unclear_entries, with_relatives
 from bankrisk_dagster.present.notices import notices
 
-_RISKS = ["credit", "run", "market"]
+_OF_LARGE_BANKS = ["deterioration", "concentration"]
+_RISKS = ["credit", "run", "market", *_OF_LARGE_BANKS]
+_PARTLY = {"csi": ", by CSI alone", "construction": ", by construction loans alone"}
 
 
-def watch_text(results: Results, day: date | None, min_assets: float, max_assets: float, report_address: str) -> str:
+def watch_text(
+    results: Results,
+    day: date | None,
+    min_assets: float,
+    max_assets: float,
+    report_address: str,
+    own_list: str | None = None,
+) -> str:
     # Results of an earlier release have a list, but do not say what it covers.
     sql = """
         SELECT max(report_date) AS day
@@ -28,18 +38,28 @@ def watch_text(results: Results, day: date | None, min_assets: float, max_assets
 
     def of_the_size(table: str) -> list[dict]:
         sql = f"FROM {table} WHERE report_date = ? AND total_assets BETWEEN ? AND ? ORDER BY total_assets DESC, bank"
-        return results.rows(sql, quarter, min_assets, max_assets)
+        rows = results.rows(sql, quarter, min_assets, max_assets)
+        return rows if own_list is None else [row for row in rows if row["bank"] in family]
+
+    family = with_relatives(results, list_members(results, own_list)) if own_list else set()
 
     banks, unlisted = of_the_size("watch_list"), of_the_size("watch_overflow")
     risks = results.rows("FROM watch_coverage WHERE report_date = ? ORDER BY list_position(?, risk)", quarter, _RISKS)
     text = [
-        f"Watch list for {quarter}: {_counted(banks)}, largest first",
-        *(f"  {risk['risk'].capitalize() + ' risk':<12} {_assessment(risk)}" for risk in risks),
+        f"Watch list for {quarter}: {_counted(banks)}{f' of the list {own_list}' if own_list else ''}, largest first",
+        *(f"  {_label(risk['risk']):<14} {_assessment(risk)}" for risk in risks),
         *(line for bank in banks for line in _entry(bank, report_address)),
     ]
-    if unlisted:
+    if own_list:
+        text += [line for bank in unlisted for line in ("", f"{bank['name']} also qualifies, for {bank['risks']}")]
+        text += [*(alert_lines(results, own_list) if day is None else []), "", *unclear_entries(results, own_list)]
+    elif unlisted:
         text.insert(1 + len(risks), f"  {_overflow(unlisted, results.settings['watch']['per_risk'])}")
     return "\n".join([*(results.notices if day else notices(results)), *map(printable, text)])
+
+
+def _label(risk: str) -> str:
+    return risk.capitalize() + ("" if risk in _OF_LARGE_BANKS else " risk")
 
 
 def _counted(banks: list[dict]) -> str:
@@ -49,10 +69,11 @@ def _counted(banks: list[dict]) -> str:
 def _assessment(risk: Row) -> str:
     if risk["date"] is None:
         return f"NOT ASSESSED: {risk['cause']}"
-    noun = "listed firms" if risk["risk"] == "market" else "banks"
+    noun = "listed firms" if risk["risk"] == "market" else "holders" if risk["basis"] == "y9c" else "banks"
+    noun += " above $1bn" if risk["risk"] in _OF_LARGE_BANKS else ""
     covered = f"{risk['date']}, for {risk['banks']:,} {noun} (usually {risk['usual_banks']:,})"
     if risk["is_current"]:
-        return f"as of {covered}" + (", by CSI alone" if risk["measure"] == "csi" else "")
+        return f"as of {covered}" + _PARTLY.get(risk["measure"], "")
     return f"NOT ASSESSED for this quarter: {risk['cause']}. Shown as of {covered}"
 
 
@@ -72,4 +93,4 @@ def _entry(bank: Row, report_address: str) -> list[str]:
         "Page": f"{report_address}#bank/{bank['bank']}",
     }
     heading = f"{bank['name']} ({', '.join(filter(None, ids))}), {bank['total_assets']:,.0f} million in assets"
-    return ["", heading, *(f"  {label:<8} {text}" for label, text in facts.items() if text)]
+    return ["", heading, *(f"  {label:<13} {text}" for label, text in facts.items() if text)]

@@ -68,7 +68,10 @@ def _percentile_queries(results: Results, figures: Sequence[BankFigure], fewest_
 
 def packed(data: Mapping[str, Any]) -> str:
     """Gzipped JSON in base 64, in which no text from an input file can be taken for markup. NaN becomes null."""
-    text = orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY)
+    return packed_text(orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY))
+
+
+def packed_text(text: bytes) -> str:
     return base64.b64encode(gzip.compress(text, 6, mtime=0)).decode()
 
 

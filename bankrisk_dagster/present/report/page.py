@@ -19,7 +19,7 @@ from bankrisk_dagster.files import renamed_into
 from bankrisk_dagster.locations import PACKAGE_DIR
 from bankrisk_dagster.present.notices import STALE_HEADING, stale_sources
 from bankrisk_dagster.present.report.bank_figures import load_figures
-from bankrisk_dagster.present.report.frames import load_frames, packed
+from bankrisk_dagster.present.report.frames import load_frames, packed, packed_text
 from bankrisk_dagster.present.report.scripts import import_map
 
 _HERE = Path(__file__).parent
@@ -88,7 +88,7 @@ def _render(results: Results) -> str:
         views=views,
         data=data,
         style=(_HERE / "static" / "report.css").read_text("utf-8"),
-        plotly=(resources.files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
+        plotly=packed_text((resources.files("plotly") / "package_data" / "plotly.min.js").read_bytes()),
         import_map=modules,
         # Only scripts with this token run. It is a hash of the data, so no text in the data can hold it.
         nonce=hashlib.sha256((data + modules).encode()).hexdigest(),

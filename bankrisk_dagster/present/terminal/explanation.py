@@ -15,12 +15,19 @@ from bankrisk_dagster.present.notices import source_cautions
 
 
 def explain(results: Results, bank: Bank, name: str, day: date | None, basis: str | None) -> str:
-    """`name` is a table that some measure's `display.toml` lists under `explain`."""
+    """`name` is a table that some measure's `display.toml` lists under `explain`, or one of its topics."""
+    topic = None
+    for table in (table for table, entry in display().explain.items() if name in entry.topics):
+        name, topic = table, name
     by_ticker, entries = is_by_ticker(name), display().explain
     if by_ticker and basis:
         raise BankriskError(f"--basis applies to measures from filings, and {name} comes from prices")
     # As in `show`, the last known figure. With a date, a row that lacks its figure is explained too.
-    row = None if day else latest_row(results, name, bank, None, _has_figure(name), basis=basis)
+    row = (
+        None
+        if day
+        else latest_row(results, name, bank, None, f"{topic} IS NOT NULL" if topic else _has_figure(name), basis=basis)
+    )
     row = row or latest_row(results, name, bank, day, basis=basis)
     if row is None:
         raise BankriskError(_why_none(results, bank, name, day, basis))
@@ -33,7 +40,7 @@ def explain(results: Results, bank: Bank, name: str, day: date | None, basis: st
     text += ["", "Formula", *(textwrap.indent(catalog.tables()[table].formula, "  ") for table in involved)]
     text += ["", "Settings", *_settings(results, settings)]
     text += ["", "Result and inputs"]
-    return "\n".join(text + [line for figure in _figures(results, name, row) for line in lines(figure)])
+    return "\n".join(text + [line for figure in _figures(results, name, row, topic) for line in lines(figure)])
 
 
 def _has_figure(table: str) -> str:
@@ -43,11 +50,11 @@ def _has_figure(table: str) -> str:
     return f"({' OR '.join(f'{name} IS NOT NULL' for name in sorted(names)) or 'true'})"
 
 
-def _figures(results: Results, name: str, row: Row) -> list[Figure]:
+def _figures(results: Results, name: str, row: Row, topic: str | None) -> list[Figure]:
     """What the function of that name in a measure's `explain.py` returns, or else the row's own columns."""
     for module in measure_modules("explain.py"):
         if hasattr(module, name) and getattr(module, name).__module__ == module.__name__:
-            figures: list[Figure] = getattr(module, name)(results, row)
+            figures: list[Figure] = getattr(module, name)(results, row, *filter(None, [topic]))
             return figures
     table = catalog.tables()[name]
     columns = [column for column in table.column_names if column not in (*table.key, "status", "caution")]

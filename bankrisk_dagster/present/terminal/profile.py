@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+from bankrisk_dagster.discovery import measure_modules
 from bankrisk_dagster.engine.publish.results import Results
 from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.engine.schema.display import Remark, ShowLine, display
@@ -13,6 +14,7 @@ from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.present.banks import Bank, is_by_ticker, latest_row, printable
 from bankrisk_dagster.present.dates import is_thin
 from bankrisk_dagster.present.figures import Row, cautions_in
+from bankrisk_dagster.present.lists import unclear_entries
 from bankrisk_dagster.present.notices import notices, source_cautions
 
 _DATE_COLUMNS = ("date", "report_date", "debt_date", "shares_date")
@@ -30,11 +32,12 @@ class _Line:
     cautions: list[str]
 
 
-def profile(results: Results, bank: Bank, day: date | None) -> str:
+def profile(results: Results, bank: Bank, day: date | None, peer_list: str | None = None) -> str:
     entries = dict(sorted(display().show.items(), key=lambda entry: entry[1].headline or math.inf))
     lines = {label: line for label, entry in entries.items() if (line := _line(results, bank, day, label, entry))}
-    if not lines:
-        raise BankriskError(f"{bank} has no figures" + (f" as early as {day}" if day else ""))
+    parts = [module.sections(results, bank, day, peer_list) for module in measure_modules("profile.py")]
+    if not lines and not any(parts):
+        raise BankriskError(f"{bank.described()}: no figures" + (f" as early as {day}" if day else ""))
     rows = [line.row for line in lines.values()]
     numbers: dict[str, int] = {}  # each caution is printed once, as a numbered note
     figures = {label: _printed(line, numbers) for label, line in lines.items()}
@@ -43,13 +46,14 @@ def profile(results: Results, bank: Bank, day: date | None) -> str:
     absent = {label: entry.table for label, entry in entries.items() if label not in lines}
     text = [
         *_section("Key figures", [text for label, text in figures.items() if entries[label].headline]),
+        *(line for part in parts for heading, own in part.items() for line in _section(heading, own)),
         *_remarks(results, bank, day, numbers),
         *_section("Further figures", [text for label, text in figures.items() if not entries[label].headline]),
         *_section("Not assessed", _not_assessed(bank, absent)),
         *_section("Cautions", cautions),
         *_section("Data issues", _issues(results, bank, rows)),
     ]
-    heading = [str(bank), *_failure(results, rows, day)]
+    heading = [*_heading(bank, day), *unclear_entries(results, peer_list)]
     return "\n".join([*(results.notices if day else notices(results)), *map(printable, [*heading, *text])])
 
 
@@ -125,15 +129,17 @@ def _details(remark: Remark, row: Row, said: list[str]) -> list[str]:
     ]
 
 
-def _failure(results: Results, rows: list[Row], day: date | None) -> list[str]:
-    certificate = next((row["fdic_cert"] for row in rows if "fdic_cert" in row), None)
-    sql = "SELECT name, date FROM bank_failures WHERE fdic_cert = ? AND date <= ?"
-    return [f"{row['name']} FAILED on {row['date']}." for row in results.rows(sql, certificate, day or date.max)]
+def _heading(bank: Bank, day: date | None) -> list[str]:
+    has_ended = bank.ending and (day is None or (bank.fate_date or date.max) <= day)
+    stock = f", whose stock {bank.ticker} gives the market measures" if bank.ticker and bank.kind == "bank" else ""
+    holder = f"part of {bank.holder_name or 'a holder'} (RSSD {bank.holder}){stock}" if bank.holder else ""
+    facts = "; ".join(filter(None, [bank.place, f"CERT-{bank.fdic_cert}" if bank.fdic_cert else "", holder]))
+    return [str(bank), *([f"{bank.ending.removesuffix('.')}."] if has_ended else []), *([facts] if facts else [])]
 
 
 def _issues(results: Results, bank: Bank, rows: list[Row]) -> list[str]:
     issues = results.rows(
-        "SELECT message FROM data_issues WHERE subject IN (?, ?) OR ends_with(subject, ?) ORDER BY 1",
+        "SELECT DISTINCT message FROM data_issues WHERE subject IN (?, ?) OR ends_with(subject, ?) ORDER BY 1",
         *(bank.ticker, str(bank.rssd_id), f"({bank.rssd_id})"),
     )
     days = {str(row[column]) for row in rows for column in _DATE_COLUMNS if row.get(column)}

@@ -64,9 +64,17 @@ export function start() {
     label: "Episode and outcome",
     groupOf: (row) => `${row.episode}: ${row.outcome}`,
     first: (row) => row.episode === "2023" && row.outcome === "stock loss",
-    asOf: (row) => `as known on ${row.known_on}`,
+    asOf: (row) => (row.known_on ? `as known on ${row.known_on}` : "as marked each December"),
     start: scoreTable,
   });
+  showTable("signal-record", frames.signal_record, [
+    textColumn("Mark", "signal", { class: "name" }),
+    textColumn("Filings", "period", { format: capitalized }),
+    numberColumn("Marked", "marked_share", percent),
+    numberColumn("Losses among them", "marked_loss_rate", percent),
+    numberColumn("Among all", "loss_rate", percent),
+    count("Banks", "banks"),
+  ]);
   showTable("market-record", frames.market_measure_record, [
     textColumn("Measure", "measure", { class: "name" }),
     ...[2008, 2020, 2023].map((year) => numberColumn(String(year), `in_${year}`, score)),

@@ -5,7 +5,15 @@ import { capitalized, counted, fixed, money, quarter } from "report/format.js";
 import { distinct, findBank, frames } from "report/store.js";
 import { bankColumn, numberColumn, sortableTable } from "report/table.js";
 
-export const RISKS = { credit_reason: "Credit", run_reason: "Run", market_reason: "Market" };
+export const RISKS = {
+  credit_reason: "Credit",
+  run_reason: "Run",
+  market_reason: "Market",
+  deterioration_reason: "Deterioration",
+  concentration_reason: "Concentration",
+};
+
+const PARTLY = { csi: "By CSI alone.", construction: "By construction loans alone." };
 
 export const isEmpty = () => frames.watch_coverage.every((risk) => risk.date == null);
 
@@ -38,10 +46,12 @@ const COLUMNS = [
 ];
 
 function assessment(risk) {
-  const noun = risk.risk === "market" ? "listed firms" : "banks";
+  const isOfLarge = ["deterioration", "concentration"].includes(risk.risk);
+  const filers = (risk.basis === "y9c" ? "holders" : "banks") + (isOfLarge ? " above $1bn" : "");
+  const noun = risk.risk === "market" ? "listed firms" : filers;
   const covered = risk.date && `${risk.date}, for ${fixed(risk.banks)} ${noun} (usually ${fixed(risk.usual_banks)})`;
   const name = `${risk.risk} risk`;
-  if (risk.is_current) return finding("", `${name} is as of ${covered}`, risk.measure === "csi" && "By CSI alone.");
+  if (risk.is_current) return finding("", `${name} is as of ${covered}`, PARTLY[risk.measure]);
   const cause = risk.cause.replaceAll("`", "");
   return finding("notice", `${name} was not assessed: ${cause}`, covered && `It is shown as of ${covered}.`);
 }

@@ -26,6 +26,7 @@ function bankFacts(bank) {
     bank.ticker ?? "No stock prices loaded",
     bank.rssd_id && `RSSD ${bank.rssd_id}`,
     bank.sector !== "bank" && bank.sector,
+    parts.bank.map((part) => part.facts?.(bank)),
   ];
   const size = bank.size && `${money(bank.size)} in assets at its last filing`;
   return [present([facts, size]).join(" · "), holder && [" · part of ", bankLink(holder)]].flat();

@@ -7,7 +7,15 @@ async function unpack(text) {
   const letters = atob(text);
   const bytes = new Uint8Array(letters.length);
   for (let at = 0; at < letters.length; at++) bytes[at] = letters.charCodeAt(at);
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+}
+
+// Packed, the chart library takes 3 MB less of the file.
+async function loadChartLibrary() {
+  const script = document.createElement("script");
+  script.nonce = document.querySelector("script[type=importmap]").nonce;
+  script.text = await unpack(byId("chart-library").textContent);
+  document.head.append(script);
 }
 
 // Each row is a view on the columns, which opens much faster than copying every cell.
@@ -41,7 +49,8 @@ export function indexBy(rows, keyOf) {
 export const distinct = (rows, name) => [...new Set(rows.map((row) => row[name]))];
 export const lastDate = (rows) => rows.reduce((last, row) => (row.date > last ? row.date : last), "");
 
-const unpacked = await unpack(byId("data").textContent);
+const [text] = await Promise.all([unpack(byId("data").textContent), loadChartLibrary()]);
+const unpacked = JSON.parse(text);
 export const measures = unpacked.measures;
 export const settings = unpacked.settings;
 export const frames = Object.fromEntries(

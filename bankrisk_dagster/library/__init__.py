@@ -1,0 +1,1 @@
+"""Published results, for use from Python."""

@@ -1,0 +1,1 @@
+FROM signal_record ORDER BY signal DESC, period

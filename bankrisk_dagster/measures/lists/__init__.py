@@ -1,0 +1,1 @@
+"""The user's own lists of banks, their limits, and what has changed on them."""

@@ -1,0 +1,1 @@
+"""Standard ratios of every bank and holder, beside those of its peers."""

@@ -1,0 +1,1 @@
+SELECT ratio, label FROM ratio_labels ORDER BY place
