@@ -17,7 +17,7 @@ PARTS = {
     "scale": "whole_run.ten_times_the_firms",
     "inflation": "inflation.by_quarters",
     "spillovers": "spillovers.share_of_a_run",
-    "profiles": "profiles.share_of_a_run",
+    "added": "added_measures.share_of_a_run",
     "covar": "spillovers.covar",
     "dcc": "peers.gjr_dcc",
     "lrmes": "peers.lrmes",

@@ -8,7 +8,7 @@ VARIABLE = "BANKRISK_VALIDATION_DATA"
 VALIDATION_DATA = Path(os.environ.get(VARIABLE) or Path(__file__).resolve().parents[2] / "shared" / "data")
 _RECENT = """
     recent/*/* us/rates/* us/structure/* us/stress_tests/* us/firms.csv us/y9c/*202[23]* us/fdic/financials.parquet
-    us/prices/sp500.csv more/sec/**/*.* more/call/*202[23].zip formats/y9c/BHCF202[45]1231.ZIP"""
+    us/prices/sp500.csv more/sec/**/*.* more/call/*202[23].zip formats/y9c/BHCF202[45]1231.ZIP stress/scenarios/*"""
 
 
 def whole_folder(folder: Path) -> Path:
@@ -17,7 +17,8 @@ def whole_folder(folder: Path) -> Path:
     files = {Path("sec", tax_ids.name): tax_ids}
     for part in (VALIDATION_DATA / "us", VALIDATION_DATA / "more"):
         files |= {file.relative_to(part): file for file in part.rglob("*") if file.is_file()}
-    files |= {Path("call", file.name): file for file in (VALIDATION_DATA / "stress" / "call").glob("*.zip")}
+    for name in ("call", "fdic", "scenarios"):
+        files |= {Path(name, file.name): file for file in (VALIDATION_DATA / "stress" / name).glob("*")}
     return _linked(folder, files)
 
 

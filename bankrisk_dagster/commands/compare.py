@@ -20,17 +20,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
     from bankrisk_dagster.engine.publish.results import open_results
     from bankrisk_dagster.measures.ratios.comparison import comparison
-    from bankrisk_dagster.present.banks import find_bank, printable
-    from bankrisk_dagster.present.lists import list_members, unclear_entries
+    from bankrisk_dagster.present.banks import printable
+    from bankrisk_dagster.present.lists import chosen_banks, unclear_entries
 
     if not (arguments.banks or arguments.list):
         raise BankriskError("name the banks to compare, or a list with --list")
     with open_results(locations.database) as results:
         results.read_as_current()
-        banks = [find_bank(results, name) for name in arguments.banks]
-        banks += list_members(results, arguments.list) if arguments.list else []
-        distinct = list({bank.id: bank for bank in banks}.values())
-        print(comparison(results, distinct, arguments.date, arguments.peers, arguments.all))
+        banks = chosen_banks(results, arguments.banks, arguments.list) or []
+        print(comparison(results, banks, arguments.date, arguments.peers, arguments.all))
         for name in dict.fromkeys([arguments.list, arguments.peers]):
             for line in unclear_entries(results, name):
                 print(printable(line))

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SOURCE",
         nargs="+",
         action="extend",
-        help="any of firms, call, y9c, structure, fdic, rates, stress_tests, sec, prices (default: all)",
+        help="any of firms, call, y9c, structure, fdic, rates, stress_tests, scenarios, sec, prices (default: all)",
     )
     parser.add_argument(
         "--sec-contact",

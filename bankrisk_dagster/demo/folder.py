@@ -10,6 +10,7 @@ from bankrisk_dagster.demo.filing_files import call_files, y9c_files
 from bankrisk_dagster.demo.list_files import list_files
 from bankrisk_dagster.demo.market_files import firm_list, plain_files, price_files, rate_files
 from bankrisk_dagster.demo.packing import Files
+from bankrisk_dagster.demo.scenario_files import scenario_files
 from bankrisk_dagster.demo.sec_files import sec_files
 from bankrisk_dagster.demo.stress_files import stress_files
 from bankrisk_dagster.demo.structure_files import structure_files
@@ -31,6 +32,7 @@ WRITERS: tuple[Callable[[World], Files], ...] = (
     sec_files,
     firm_list,
     list_files,
+    scenario_files,
 )
 
 _NOTICE = """\

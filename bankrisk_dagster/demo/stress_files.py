@@ -15,6 +15,16 @@ _EXERCISES = (
     ("2022 Stress Test", "2021-12-31", 0.064),
     ("2023 Stress Test", "2022-12-31", 0.065),
 )
+# Each category's loss rate, as a multiple of that on all loans.
+_CATEGORIES = {
+    "dom_first_mtg": 0.4,
+    "dom_jr_lien_heloc": 0.7,
+    "comml_ind_loan": 1.2,
+    "dom_cre_loan": 1.3,
+    "credit_card_loan": 2.6,
+    "other_consumer_loan": 1,
+    "other_loan": 0.6,
+}
 _SMALLEST_LEAD_BANK = 15_000  # millions
 _FIRST_CET1 = pd.Timestamp("2014-01-01")
 
@@ -103,6 +113,10 @@ def _disclosure(amounts: pd.Series, date: pd.Timestamp) -> dict[str, float | Non
     return row | {
         "loss_total_loan_amt": amounts["loan_loss"],
         "loss_total_loan_rate": 100 * amounts["loan_loss"] / amounts["loans"],
+        **{
+            f"loss_{name}_rate": 100 * multiple * amounts["loan_loss"] / amounts["loans"]
+            for name, multiple in _CATEGORIES.items()
+        },
         "revenue_preprovision_net_amt": amounts["revenue"],
         "revenue_preprovision_net_rate": 100 * amounts["revenue"] / assets,
         "provision_amt": amounts["provision"],

@@ -6,6 +6,7 @@ from bankrisk_dagster.ingest.datasets.filings import filings_layout
 from bankrisk_dagster.ingest.datasets.firms import FIRMS
 from bankrisk_dagster.ingest.datasets.market.layouts import BALANCE_SHEETS, MARKET_CAPS, PRICES
 from bankrisk_dagster.ingest.datasets.rates import RATES
+from bankrisk_dagster.ingest.datasets.scenarios import SCENARIOS
 from bankrisk_dagster.ingest.datasets.sec import SEC
 from bankrisk_dagster.ingest.datasets.stress_tests import STRESS_TESTS
 from bankrisk_dagster.ingest.datasets.structure import STRUCTURE
@@ -24,6 +25,7 @@ def layouts() -> dict[str, Layout]:
         "prices": PRICES,
         "rates": RATES,
         "stress_tests": STRESS_TESTS,
+        "scenarios": SCENARIOS,
         "studies": STUDIES,
         "sec": SEC,
         "structure": STRUCTURE,

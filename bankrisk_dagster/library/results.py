@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Literal
 
@@ -11,8 +11,7 @@ from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.library.panel import PanelQuery
 from bankrisk_dagster.locations import Locations
-from bankrisk_dagster.present.banks import find_bank
-from bankrisk_dagster.present.lists import list_members, rows_of_list
+from bankrisk_dagster.present.lists import chosen_banks, rows_of_list
 from bankrisk_dagster.present.notices import notices
 from bankrisk_dagster.present.table_files import tables_to_export
 
@@ -87,11 +86,10 @@ class Results:
         if basis not in (None, "call_bank", "y9c", "call_group"):
             raise BankriskError(f"there is no basis {basis!r}; choose from call_bank, y9c, call_group")
         with self._opened() as results:
-            named = [find_bank(results, str(name)) for name in ([banks] if isinstance(banks, str | int) else banks)]
-            named += list_members(results, list) if list else []
+            named = chosen_banks(results, [banks] if isinstance(banks, str | int) else banks, list)
             query = PanelQuery(
                 figures=tuple(dict.fromkeys([figures] if isinstance(figures, str) else figures)),
-                banks=[bank.id for bank in named] if banks or list else None,
+                banks=None if named is None else [bank.id for bank in named],
                 basis=basis or (None if banks or list else "call_bank"),
                 start=_day(start, datetime.date.min),
                 end=_day(end, datetime.date.max),
@@ -99,6 +97,45 @@ class Results:
                 adjust_for_mergers=adjust_for_mergers,
             )
             return query.frame(results)
+
+    def stress(
+        self,
+        *,
+        rates: float = 0,
+        loss: Mapping[str, float] | None = None,
+        run: float = 0,
+        scenario: str | None = None,
+        threshold: float = 4,
+        banks: str | int | Sequence[str | int] = (),
+        list: str | None = None,
+        basis: Literal["call_bank", "y9c", "call_group"] | None = None,
+        date: str | datetime.date | None = None,
+    ) -> "pd.DataFrame":
+        """Each bank's capital right after a shock, as `bankrisk stress` gives it. Ratios come back as fractions.
+
+        Args:
+            rates: a shift of all rates, from -300 to 500 basis points.
+            loss: the percentage that is lost on each category of loans, as `{"cre": 10}`.
+            run: the percentage of uninsured deposits that leaves.
+            scenario: in place of `loss`, start from the lowest capital under this scenario.
+            threshold: in percent, for the leverage ratio and for marked equity over assets.
+            banks, list, basis: as for `panel`.
+            date: take the last quarter up to this day. The default is the last well-covered one that allows the shock.
+
+        Raises:
+            BankriskError: a shock is out of range, or a name is unknown. A bank whose data cannot support the shock
+                gets the cause in `status`, and no figures.
+        """
+        import pandas as pd
+
+        from bankrisk_dagster.measures.stress.what_if import WhatIf
+
+        with self._opened() as results:
+            named = chosen_banks(results, [banks] if isinstance(banks, str | int) else banks, list)
+            asked = WhatIf.of(rates, loss or {}, run, threshold, scenario, banks=named, basis=basis)
+            frame = pd.DataFrame(asked.table(results, _day(date, datetime.date.max) if date else None))
+        flags = {name: "boolean" for name in frame if str(name).endswith(("_below", "cannot_pay"))}
+        return frame.astype(flags | {"report_date": "datetime64[s]"}).sort_values("leverage_ratio", ignore_index=True)
 
 
 def _day(given: str | datetime.date | None, otherwise: datetime.date) -> datetime.date:

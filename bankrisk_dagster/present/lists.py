@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from bankrisk_dagster.engine.database_files import quoted
 from bankrisk_dagster.engine.publish.results import Tables
 from bankrisk_dagster.errors import BankriskError
-from bankrisk_dagster.present.banks import Bank, banks_where
+from bankrisk_dagster.present.banks import Bank, banks_where, find_bank
 
 
 def list_members(tables: Tables, name: str) -> list[Bank]:
@@ -21,6 +21,12 @@ def list_members(tables: Tables, name: str) -> list[Bank]:
         )
     banks = {bank.id: bank for bank in banks_where(tables, "list_contains(?::VARCHAR[], bank)", ids)}
     return [banks[id] for id in dict.fromkeys(ids) if id in banks]
+
+
+def chosen_banks(tables: Tables, names: Sequence[str | int], list_name: str | None) -> list[Bank] | None:
+    """The banks that are named, then those of the list, each once. None if there are neither."""
+    banks = [find_bank(tables, str(name)) for name in names] + (list_members(tables, list_name) if list_name else [])
+    return list({bank.id: bank for bank in banks}.values()) if names or list_name else None
 
 
 def unclear_entries(tables: Tables, name: str | None) -> list[str]:

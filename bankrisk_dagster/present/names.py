@@ -34,9 +34,11 @@ def fit(typed: str, name: str, place: str) -> float:
 def _fit(typed: str, name: str) -> float:
     if typed == name:
         return SAME
-    typed, core = _core(typed), _core(name)
+    is_cut_short, typed, core = name.startswith(f"{typed} "), _core(typed), _core(name)
     if typed == core:
         return SAME_BUT_FOR_FORM
+    if is_cut_short:
+        return STARTS
     if f" {typed} " in f" {core} ":
         return STARTS if f"{core} ".startswith(f"{typed} ") else HOLDS_PHRASE
     return HOLDS_WORDS if set(typed.split()) <= set(name.split()) else HOLDS_LETTERS if typed in name else 0

@@ -54,3 +54,8 @@ def test_the_panel(out):
     panel = names["panel"]
     assert not panel.duplicated(["bank", "report_date"]).any() and (panel.filed_for < panel.report_date).all()
     assert panel.bank.nunique() > 100 and panel[["roa", "loan_growth", "lrmes"]].notna().any().all()
+
+
+def test_the_stress_tests(command, out):
+    what_if, scenario = printed(command, "Stress-test banks")
+    assert "Below 4% afterwards" in what_if and "for 6 of 6 banks" in scenario

@@ -27,6 +27,7 @@ def test_a_name_matches_by_whole_words_size_and_place(find):
     wanted = {
         "US Bank": "1",
         "u s bank, n.a.": "1",
+        "US Bank National": "1",
         "US Bancorp": "2",
         "trustco": "3",
         "First State Bank, Mendota": "4",

@@ -6,7 +6,7 @@ from textwrap import dedent
 import pandas as pd
 import pytest
 
-from bankrisk_dagster.ingest.datasets import bank_lists, fdic, firms, rates, structure
+from bankrisk_dagster.ingest.datasets import bank_lists, fdic, firms, rates, scenarios, structure
 from bankrisk_dagster.ingest.datasets.filings import filings_layout
 from bankrisk_dagster.ingest.datasets.market import layouts
 from bankrisk_dagster.ingest.formats.origin import Origin
@@ -22,6 +22,7 @@ LAYOUTS = {
     "prices": layouts.PRICES,
     "rates": rates.RATES,
     "firms": firms.FIRMS,
+    "scenarios": scenarios.SCENARIOS,
     "lists": bank_lists.LISTS,
     "market_caps": layouts.MARKET_CAPS,
     "balance_sheets": layouts.BALANCE_SHEETS,

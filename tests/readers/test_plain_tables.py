@@ -231,7 +231,11 @@ def test_archives_cannot_nest_without_end(parse):
             "# peers\nJPM\n\nFirst State Bank, Mendota\n852218\n",
             ["JPM", "First State Bank, Mendota", "852218"],
         ),
-        ("mine.csv", "Counterparty;State;Exposure\nAlpha Bank;TX;5\nBeta Bank;;1\n", ["Alpha Bank, TX", "Beta Bank"]),
+        (
+            "mine.csv",
+            "Counterparty;State;Exposure\nAlpha Bank;TX;5\nBeta Bank;;1\nTotal;;6\n",
+            ["Alpha Bank, TX", "Beta Bank"],
+        ),
         ("mine.csv", "name,CERT,RSSD\nAlpha,628,\nBeta,3510,480228\nGamma,,\n", ["CERT-628", "480228", "Gamma"]),
     ],
 )

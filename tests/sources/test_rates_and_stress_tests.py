@@ -98,3 +98,18 @@ def test_a_newer_file_that_lacks_earlier_years_replaces_nothing(fetch, server, s
 def test_no_stress_tests_at_all_is_a_problem(fetch, server):
     server.spoil("DFAST", status=404)
     assert "public_results_DFAST_YEAR.csv" in fetch("stress_tests").problems[0]
+
+
+def test_scenarios_are_found_under_any_of_their_names_and_a_miss_is_a_note(fetch, server, stored):
+    missed = fetch("scenarios")
+    assert not missed.problems and "stress-tests-capital-planning" in missed.notes[0]
+    names = [
+        "2021-Table_2A_Historic_Domestic.csv",
+        "2021-Table_4A_Supervisory_Severely_Adverse_Domestic.csv",
+        "2021_Final_Supervisory_Baseline_Domestic.csv",
+    ]
+    for name in names:
+        server.files[STRESS_2021.replace("public_results_DFAST_2021.csv", name)] = (
+            b"Date,Unemployment rate\n2021 Q1,6\n"
+        )
+    assert not fetch("scenarios").notes and stored("scenarios") == names

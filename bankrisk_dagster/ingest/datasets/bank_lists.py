@@ -42,7 +42,7 @@ def _parse_lines(lines: Sequence[str], origin: Origin) -> Tables:
 
 
 def _entries(entries: pd.Series, origin: Origin) -> Tables:
-    name = origin.stems[-1].lower()
+    name, entries = origin.stems[-1].lower(), entries[~entries.str.fullmatch("(grand )?totals?:?", case=False)]
     return {"list_entries": pd.DataFrame({"list": name, "line": entries.index.to_numpy(), "entry": entries.to_numpy()})}
 
 

@@ -47,6 +47,7 @@ _FURTHER_AMOUNTS = {
     "cash": "chbal",
     "intangibles": "intan",
     "earning_assets": "ernast",
+    "card_loans": "lncrcd",
 }
 # The FDIC's own ratios, in percent.
 _RATIOS = {

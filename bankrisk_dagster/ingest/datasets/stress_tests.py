@@ -3,6 +3,7 @@
 import pandas as pd
 
 from bankrisk_dagster.ingest.datasets.bank_ids import BANK_COLUMNS, banks_in, identified, names_a_bank
+from bankrisk_dagster.ingest.datasets.loan_categories import GROUPS
 from bankrisk_dagster.ingest.formats.rows import Rows
 from bankrisk_dagster.ingest.formats.sheets import Header, Layout, Sheet, Tables
 
@@ -42,6 +43,15 @@ _FED_AMOUNTS = [
     *_FED_LOSSES,
     "income_pretax_net_amt",
 ]
+_FED_CATEGORIES = {
+    "first_liens": "loss_dom_first_mtg_rate",
+    "junior_liens": "loss_dom_jr_lien_heloc_rate",
+    **dict.fromkeys(GROUPS["cre"], "loss_dom_cre_loan_rate"),
+    "ci": "loss_comml_ind_loan_rate",
+    "cards": "loss_credit_card_loan_rate",
+    "other_consumer": "loss_other_consumer_loan_rate",
+    "other": "loss_other_loan_rate",
+}
 
 
 def _is_fed(header: Header) -> bool:
@@ -49,7 +59,9 @@ def _is_fed(header: Header) -> bool:
 
 
 def _parse(sheet: Sheet) -> Tables:
-    return {"stress_test_results": _fed_results(sheet) if _is_fed(sheet.header) else _plain_results(sheet)}
+    if _is_fed(sheet.header):
+        return {"stress_test_results": _fed_results(sheet), "fed_loss_rates": _fed_loss_rates(sheet)}
+    return {"stress_test_results": _plain_results(sheet).assign(loan_loss_rate=float("nan"))}
 
 
 STRESS_TESTS = Layout(
@@ -66,9 +78,8 @@ def _fed_results(sheet: Sheet) -> pd.DataFrame:
         name for name in [*_FED_RATIOS, *_FED_AMOUNTS] if not sheet.header.has(name) and "total_cap" not in name
     ]:
         sheet.origin.note("warning", f"has no column for {', '.join(absent)}")
-    rows = sheet.rows(_FED | {name: name for name in [*_FED_RATIOS, *_FED_AMOUNTS]})
-    is_total = rows.ids("rssd_id").isna() & rows.text("name").str.contains("participating", case=False)
-    rows = identified(rows.where(~is_total))
+    rows = sheet.rows(_FED | {name: name for name in [*_FED_RATIOS, *_FED_AMOUNTS, "loss_total_loan_rate"]})
+    rows = identified(rows.where(~_is_total(rows)))
     given = pd.DataFrame(
         {name: rows.fractions(name, usual="percent") for name in _FED_RATIOS}
         | {name: rows.amounts(name, usual="billions") for name in _FED_AMOUNTS}
@@ -90,10 +101,25 @@ def _fed_results(sheet: Sheet) -> pd.DataFrame:
         capital_definition=is_cet1.map({True: "cet1", False: "tier1_common"}).astype("str"),
         total_loss=given[_FED_LOSSES].sum(axis=1, skipna=False),
         loan_loss=given["loss_total_loan_amt"],
+        loan_loss_rate=rows.fractions("loss_total_loan_rate", usual="percent"),
         trading_loss=given["loss_trading_counterparty_amt"],
         net_loss=-given["income_pretax_net_amt"],
     ).drop(columns="tier1_capital_start")
     return results.assign(**{name: float("nan") for name in [*_AMOUNTS, "threshold"] if name not in results})
+
+
+def _is_total(rows: Rows) -> pd.Series:
+    return rows.ids("rssd_id").isna() & rows.text("name").str.contains("participating", case=False)
+
+
+def _fed_loss_rates(sheet: Sheet) -> pd.DataFrame:
+    """All banks' rates in the severely adverse scenario. Of several totals, the widest has the largest loss."""
+    rows = sheet.rows(_FED | {"loss": "loss_total_loan_amt"} | {name: name for name in _FED_CATEGORIES.values()})
+    rows = rows.where(_is_total(rows) & rows.text("scenario").str.lower().str.endswith("severely adverse"))
+    totals = pd.DataFrame({name: rows.fractions(column, usual="percent") for name, column in _FED_CATEGORIES.items()})
+    totals = totals.assign(start_date=rows.quarter_ends("start_date"), loss=rows.numbers("loss")).dropna()
+    widest = totals.sort_values("loss").drop_duplicates("start_date", keep="last").drop(columns="loss")
+    return widest.melt("start_date", var_name="category", value_name="loss_rate")
 
 
 def _plain_results(sheet: Sheet) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from bankrisk_dagster.ingest.download.firm_lists import fetch_firms
 from bankrisk_dagster.ingest.download.holder_files import fetch_structure
 from bankrisk_dagster.ingest.download.job import Job, Outcome
 from bankrisk_dagster.ingest.download.rate_files import fetch_rates
+from bankrisk_dagster.ingest.download.scenario_files import fetch_scenarios
 from bankrisk_dagster.ingest.download.y9c import fetch_y9c
 from bankrisk_dagster.ingest.download.yahoo import fetch_prices
 from bankrisk_dagster.locations import FICTIONAL_MARKER
@@ -40,6 +41,7 @@ SOURCES: dict[str, Source] = {
         Source("fdic", "Each bank's totals and the list of failures, from the FDIC.", fetch_fdic),
         Source("rates", "Treasury, swap and mortgage rates, from their publishers and FRED.", fetch_rates),
         Source("stress_tests", "The Federal Reserve's stress test results.", fetch_stress_tests),
+        Source("scenarios", "The Federal Reserve's newest stress scenarios.", fetch_scenarios),
         Source("sec", "Listed banks, with their debt and share counts, from the SEC.", fetch_sec),
         Source("prices", "Daily prices of the listed firms and their indices, from Yahoo Finance.", fetch_prices),
     )

@@ -66,6 +66,14 @@ def series_extent(file: Path, instrument: str, maturity: float) -> Extent:
     return _dated(rates["date"])
 
 
+def scenario_extent(file: Path) -> Extent:
+    def parse(sheet: Sheet) -> Tables:
+        return {"quarters": sheet.rows({"date": "date"}).dates("date").to_frame("date")}
+
+    layout = Layout("columns Date and Unemployment rate", lambda header: header.has("date", "unemployment_rate"), parse)
+    return _dated(_table(file, layout, "quarters")["date"])
+
+
 def stress_tests_extent(file: Path) -> Extent:
     def parse(sheet: Sheet) -> Tables:
         dates = sheet.rows({"date": "dt_exercise_quarter"}).dates("date", usual="month_first")

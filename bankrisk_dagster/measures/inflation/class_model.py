@@ -10,6 +10,9 @@ from bankrisk_dagster.models.ledger import quarter_number
 from bankrisk_dagster.models.payments import YEARS, Floats, discount_factors, value_change
 
 EFFECTS = ("assets_delta_v", "liabilities_delta_v", "prepayment_effect", "loans_gain", "liabilities_gain")
+SENSITIVITIES = ("securities_change", "loans_change", "liabilities_change")
+SENSITIVITY_SHOCKS = (-300, -200, -100, 100, 200, 300, 400, 500)
+"""Parallel shifts, in basis points, between which a what-if interpolates."""
 
 
 def scenario_shocks(settings: InflationSettings) -> dict[str, Floats]:
@@ -29,24 +32,27 @@ class ClassModel:
     def update(
         self, report_date: pd.Timestamp, filings: Filings, curves: QuarterCurves
     ) -> tuple[pa.Table, dict[str, Floats]]:
-        """The rows of `payment_streams`, and what the class adds to `EFFECTS` by usable filing and scenario."""
+        """The rows of `payment_streams`, and what the class adds to `EFFECTS` and `SENSITIVITIES` by usable filing."""
         curve = self.advance(report_date, filings, curves)
         payments = self._ledger.payments()
         return self._rows(payments, curve, report_date, curves), self._effects(payments, curve)
 
     def _effects(self, payments: Floats, curve: Floats) -> dict[str, Floats]:
-        kind, ledger, shocks = self.kind, self._ledger, self._shocks.values()
+        kind, ledger, count = self.kind, self._ledger, len(self._shocks)
+        shifts = [np.full(len(YEARS), points / 10_000) for points in SENSITIVITY_SHOCKS]
+        shocks = [*self._shocks.values(), *shifts]
         changes = np.column_stack([value_change(payments, curve, shock) for shock in shocks])
         gain = (payments @ discount_factors(curve) - ledger.principal.sum(axis=1))[:, None]
         if not kind.is_asset:
-            return {"liabilities_delta_v": -changes, "liabilities_gain": -gain}
-        effects = {"assets_delta_v": changes} | ({"loans_gain": gain} if kind.portfolio == "loans" else {})
+            scenarios, shifted = np.hsplit(-changes, [count])
+            return {"liabilities_delta_v": scenarios, "liabilities_gain": -gain, "liabilities_change": shifted}
+        effects = {"assets_delta_v": changes[:, :count]} | ({"loans_gain": gain} if kind.portfolio == "loans" else {})
         if kind.contract.prepayment.response:
-            moved = [(ledger.payments(curve + shock) if shock.any() else payments, shock) for shock in shocks]
-            effects["prepayment_effect"] = np.column_stack(
-                [(new - payments) @ discount_factors(curve + shock) for new, shock in moved]
-            )
-        return effects
+            distinct = {shock.tobytes(): curve + shock for shock in shocks if shock.any()}
+            found = {key: (ledger.payments(new) - payments) @ discount_factors(new) for key, new in distinct.items()}
+            prepayment = np.column_stack([found.get(shock.tobytes(), np.zeros(len(payments))) for shock in shocks])
+            effects["prepayment_effect"], changes = prepayment[:, :count], changes + prepayment
+        return effects | {f"{kind.portfolio}_change": changes[:, count:]}
 
     def _rows(self, payments: Floats, curve: Floats, report_date: pd.Timestamp, curves: QuarterCurves) -> pa.Table:
         kind, ledger, count = self.kind, self._ledger, len(payments)

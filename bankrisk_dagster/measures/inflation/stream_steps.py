@@ -1,6 +1,6 @@
 """Takes every ledger through the quarters that have changed, from the last stored state before them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -16,13 +16,19 @@ from bankrisk_dagster.engine.build.steps import Run, step
 from bankrisk_dagster.engine.estimation.executors import task_runner
 from bankrisk_dagster.engine.fingerprints import digest
 from bankrisk_dagster.measures.inflation.claim_steps import Filings, QuarterCurves, by_filing, claim_classes
-from bankrisk_dagster.measures.inflation.class_model import EFFECTS, ClassModel, scenario_shocks
+from bankrisk_dagster.measures.inflation.class_model import (
+    EFFECTS,
+    SENSITIVITIES,
+    SENSITIVITY_SHOCKS,
+    ClassModel,
+    scenario_shocks,
+)
 from bankrisk_dagster.measures.inflation.ledger_tasks import Model, through_quarters
 from bankrisk_dagster.measures.inflation.securities_model import COST_CONCEPTS, SecuritiesModel
 from bankrisk_dagster.measures.inflation.settings import InflationSettings
 from bankrisk_dagster.models.ledger import quarter_number
 
-_TABLES = ("payment_streams", "stream_revaluations", "modelled_securities")
+_TABLES = ("payment_streams", "stream_revaluations", "modelled_securities", "rate_sensitivities")
 _ROWS_IN_A_BATCH = 600_000
 _ROWS_FOR_THREADS = 10_000
 
@@ -68,7 +74,9 @@ def value_payment_streams(
                 found = {kind.name: results[day] for kind, results in zip(classes, by_class, strict=True)}
                 for rows, _ in found.values():
                     spools["payment_streams"].add(rows)
-                spools["stream_revaluations"].add(_revaluations(day, filings[day], found, inflation))
+                summed = partial(_summed, day, filings[day], found)
+                spools["stream_revaluations"].add(summed(EFFECTS, "scenario", list(scenario_shocks(inflation))))
+                spools["rate_sensitivities"].add(summed(SENSITIVITIES, "basis_points", SENSITIVITY_SHOCKS))
                 spools["modelled_securities"].add(securities[day])
             if states.is_wanted(batch[-1]):
                 states.save(batch[-1], models)
@@ -94,18 +102,19 @@ def _batches(quarters: list[str], run: Run, states: SavedStates) -> Iterator[lis
     yield from ([quarter] for quarter in quarters if states.is_wanted(quarter))
 
 
-def _revaluations(day: pd.Timestamp, filings: Filings, found: dict[str, Any], settings: InflationSettings) -> pa.Table:
-    """Each effect summed over the classes. It is missing for a bank that lacks one of them."""
-    scenarios = list(scenario_shocks(settings))
-    totals = {name: np.zeros((len(filings.banks), len(scenarios))) for name in EFFECTS}
+def _summed(
+    day: pd.Timestamp, filings: Filings, found: dict[str, Any], names: Sequence[str], key: str, shocks: Sequence[Any]
+) -> pa.Table:
+    """Each named effect summed over the classes. It is missing for a bank that lacks one of them."""
+    totals = {name: np.zeros((len(filings.banks), len(shocks))) for name in names}
     for claim_class, (_, effects) in found.items():
         usable = ~np.isnan(filings.values[claim_class])
-        for name, effect in effects.items():
-            totals[name][usable] += effect
+        for name in (name for name in names if name in effects):
+            totals[name][usable] += effects[name]
             totals[name][~usable] = np.nan
     keys = {
-        "rssd_id": filings.banks.to_numpy().repeat(len(scenarios)),
-        "report_date": pa.repeat(day.date(), len(filings.banks) * len(scenarios)),
-        "scenario": np.tile(scenarios, len(filings.banks)),
+        "rssd_id": filings.banks.to_numpy().repeat(len(shocks)),
+        "report_date": pa.repeat(day.date(), len(filings.banks) * len(shocks)),
+        key: np.tile(shocks, len(filings.banks)),
     }
     return pa.table(keys | {name: pa.array(total.ravel(), from_pandas=True) for name, total in totals.items()})

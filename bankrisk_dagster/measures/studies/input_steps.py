@@ -28,10 +28,10 @@ _OWN_INPUTS = ("firm_characteristics", "new_loans", "borrower_prices", "credit_s
 _EPISODES = {"march_2020": ("2020-03-01", "2020-03-31"), "march_2023": ("2023-03-01", "2023-03-31")}
 
 
-@step(reads=["stress_tests"])
-def stress_test_results(inputs: InputSettings, run: Run) -> pd.DataFrame:
+@step("stress_test_results", "fed_loss_rates", reads=["stress_tests"])
+def stress_test_results(inputs: InputSettings, run: Run) -> dict[str, pd.DataFrame]:
     files = read_part("stress_tests", STRESS_TESTS, inputs, run)
-    return resolved(files, "stress_test_results", run, "start_date")
+    return {table: resolved(files, table, run, "start_date") for table in ("stress_test_results", "fed_loss_rates")}
 
 
 @step(*_OWN_INPUTS, reads=["studies"])

@@ -1,0 +1,1 @@
+"""Capital under a scenario of nine quarters, or right after a shock."""
