@@ -221,3 +221,12 @@ def test_the_real_report_is_small_and_does_not_hide_changes_of_coverage(visit, r
     expect(row.locator(".srisk .caution")).to_have_attribute("title", re.compile("treasury shares"))
     for view in VIEWS:
         assert not slips(visit(real_published, view)), view
+
+
+def test_a_banks_page_has_its_fate_and_ratios_and_the_record_has_the_projections(visit, demo_published):
+    page = visit(demo_published, "bank/BLEFUSCU")
+    assert "It was bought by LILLIPUT BANCORP on 2016-07-01" in page.locator("#bank-view").inner_text()
+    ratios = visit(demo_published, "bank/XANADU").locator("#bank-ratios").inner_text()
+    assert "Return on assets" in ratios and "-1.14%" in ratios.replace("\u2212", "-")
+    record = visit(demo_published, "record").locator("#projection-record").inner_text()
+    assert "its last result" in record and "fed_calibrated" in record

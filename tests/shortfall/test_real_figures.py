@@ -86,7 +86,7 @@ def test_few_srisk_rows_have_a_caution(real):
 
 def test_the_real_filings_reconcile(real):
     rows = real.query("FROM reconciliation WHERE comparison <> 'model_against_reported'")
-    assert rows.comparison.nunique() == 3
+    assert rows.comparison.nunique() == 4
     # The Y-9C's share counts are at fault there: NewtekOne's is in thousands, and FirstSun's is 5 million too high.
     assert rows[~rows.agrees].quantity.tolist() == ["common_shares"]
 

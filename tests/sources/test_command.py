@@ -34,7 +34,8 @@ def own_firms(data):
 def test_a_failed_source_fails_the_command_after_the_others_are_done(run, own_firms, server, stored, capsys):
     server.spoil("/cdr/", status=403)
     assert run() == 1
-    assert [name for name in SOURCES if name != "firms" and not stored(name)] == ["call"]
+    # The server has no scenarios, which is only a note.
+    assert [name for name in SOURCES if name != "firms" and not stored(name)] == ["call", "scenarios"]
     printed = capsys.readouterr()
     assert "feds200628.csv: saved" in printed.out
     assert "call is incomplete" in printed.err

@@ -26,13 +26,16 @@ class Standing:
 def ratio_row(results: Results, bank: Bank, day: date | None, is_exact: bool = False) -> Row | None:
     """The bank's last usable row of a well-covered quarter, else its last row. Its own filing comes before a sum."""
     sql = f"""
-        SELECT ratios.*, ranked.bank IS NOT NULL AS is_covered
+        SELECT basis, report_date, ranked.bank IS NOT NULL AS is_covered
         FROM (FROM bank_ratios WHERE bank = $1) AS ratios
-        LEFT JOIN (SELECT basis, bank, report_date FROM ratio_percentiles WHERE bank = $1) AS ranked
-            USING (basis, bank, report_date)
+        LEFT JOIN (FROM ratio_percentiles WHERE bank = $1) AS ranked USING (basis, bank, report_date)
         WHERE report_date {"=" if is_exact else "<="} $2
         ORDER BY is_covered DESC, report_date DESC, basis = 'call_group' LIMIT 1"""
-    return next(iter(results.rows(sql, bank.id, day or date.max)), None)
+    # The table is stored by date, so its many columns are read much faster once that is known.
+    for key in results.rows(sql, bank.id, day or date.max):
+        same_row = "FROM bank_ratios WHERE bank = ? AND basis = ? AND report_date = ?"
+        return results.rows(same_row, bank.id, key["basis"], key["report_date"])[0] | key
+    return None
 
 
 def source_of(row: Row) -> str:

@@ -55,7 +55,7 @@ def _against_the_fed(results: pd.DataFrame) -> Iterator[_Score]:
         "fed_calibrated": "devised after the tests of 2022-25",
     }
     for (exercise, method), own in results.groupby(["exercise", "method"]):
-        test, note = ("the Fed's results", str(exercise)), hindsight.get(str(method))
+        test, note = ("the Fed's results", str(exercise)), hindsight.get(str(method), own["doubt"].iloc[0])
         total = own["loan_loss"].sum() / own["fed_loan_loss"].sum()
         for outcome, name in {"loan loss rate": "loan_loss_rate", "fall in CET1": "cet1_fall"}.items():
             banks, correlation, error = _compared(own[name], own[f"fed_{name}"])

@@ -78,7 +78,9 @@ class WhatIf:
             newest = newest or self._outcome(banks, quarter)
         if newest is None:
             raise BankriskError(
-                "there are no filings to start from" + (f" as early as {day}" if day else "") + " in these results"
+                "there are no filings to start from"
+                + (f" as early as {day}" if day else "")
+                + "; results of an earlier release need a new run"
             )
         return newest
 
