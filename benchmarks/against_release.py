@@ -18,6 +18,7 @@ from benchmarks.validation_data import whole_folder
 LAST_RELEASE = "24b0faf"
 _DEMO_RUNS = 3
 _MOST_OF_RELEASE = {"first run": 1.25, "rerun": 1, "new quarter": 1, "amended filing": 1}
+_UNREADABLE_TO_RELEASE = "fdic/financials_loans_income.parquet"
 _NEWEST = ("call/FFIEC CDR Call Bulk All Schedules 12312023.zip", "y9c/*20231231*", "y9c/*2312*")
 
 
@@ -64,6 +65,7 @@ def _demo(code: Path) -> dict[str, Cost]:
 
 def _real(folder: Path, code: Path) -> dict[str, Cost]:
     data, out = whole_folder(folder / "data"), folder / "out"
+    (data / _UNREADABLE_TO_RELEASE).unlink()
     newest = {path: path.resolve() for pattern in _NEWEST for path in data.glob(pattern)}
     costs = {work: run(data, out, code) for work in ("first run", "rerun")}
     for path in newest:
