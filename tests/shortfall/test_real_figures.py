@@ -88,7 +88,10 @@ def test_the_real_filings_reconcile(real):
     rows = real.query("FROM reconciliation WHERE comparison <> 'model_against_reported'")
     assert rows.comparison.nunique() == 4
     # The Y-9C's share counts are at fault there: NewtekOne's is in thousands, and FirstSun's is 5 million too high.
-    assert rows[~rows.agrees].quantity.tolist() == ["common_shares"]
+    gaps = rows[~rows.agrees].set_index("quantity")
+    assert sorted(gaps.index) == ["common_shares", "total_capital_ratio"]
+    # The files of 2014 have risk-weighted assets only for the largest banks, whose advanced ratio the FDIC may take.
+    assert gaps.report_date["total_capital_ratio"].year == 2014 and gaps.banks["total_capital_ratio"] < 30
 
 
 def test_freddie_macs_years_as_a_penny_stock_do_not_change_its_unit(real):
