@@ -11,6 +11,7 @@ from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.library.panel import PanelQuery
 from bankrisk_dagster.locations import Locations
+from bankrisk_dagster.present.banks import check_basis
 from bankrisk_dagster.present.lists import chosen_banks, rows_of_list
 from bankrisk_dagster.present.notices import notices
 from bankrisk_dagster.present.table_files import tables_to_export
@@ -83,10 +84,9 @@ class Results:
         Raises:
             BankriskError: a figure, bank or list is unknown, or a name fits several banks.
         """
-        if basis not in (None, "call_bank", "y9c", "call_group"):
-            raise BankriskError(f"there is no basis {basis!r}; choose from call_bank, y9c, call_group")
+        check_basis(basis)
         with self._opened() as results:
-            named = chosen_banks(results, [banks] if isinstance(banks, str | int) else banks, list)
+            named = chosen_banks(results, banks, list)
             query = PanelQuery(
                 figures=tuple(dict.fromkeys([figures] if isinstance(figures, str) else figures)),
                 banks=None if named is None else [bank.id for bank in named],
@@ -131,7 +131,7 @@ class Results:
         from bankrisk_dagster.measures.stress.what_if import WhatIf
 
         with self._opened() as results:
-            named = chosen_banks(results, [banks] if isinstance(banks, str | int) else banks, list)
+            named = chosen_banks(results, banks, list)
             asked = WhatIf.of(rates, loss or {}, run, threshold, scenario, banks=named, basis=basis)
             frame = pd.DataFrame(asked.table(results, _day(date, datetime.date.max) if date else None))
         flags = {name: "boolean" for name in frame if str(name).endswith(("_below", "cannot_pay"))}

@@ -11,6 +11,7 @@ from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.present import names
 
+_BASES = ("call_bank", "y9c", "call_group")
 _SUGGESTIONS = 8
 _CLEARLY_LARGER = 10
 _WEIGHT_ONCE_ENDED = 0.2
@@ -166,6 +167,11 @@ def _near_misses(tables: Tables, typed: str) -> list[Bank]:
     )"""
     order = f"ORDER BY round({likeness}, 2) DESC, total_assets DESC NULLS LAST, bank LIMIT {_SUGGESTIONS}"
     return banks_where(tables, f"{likeness} >= 0.85 {order}", typed.replace(" ", ""))
+
+
+def check_basis(basis: str | None) -> None:
+    if basis not in (None, *_BASES):
+        raise BankriskError(f"there is no basis {basis!r}; choose from {', '.join(_BASES)}")
 
 
 def is_by_ticker(table: str) -> bool:

@@ -23,8 +23,9 @@ def list_members(tables: Tables, name: str) -> list[Bank]:
     return [banks[id] for id in dict.fromkeys(ids) if id in banks]
 
 
-def chosen_banks(tables: Tables, names: Sequence[str | int], list_name: str | None) -> list[Bank] | None:
+def chosen_banks(tables: Tables, names: str | int | Sequence[str | int], list_name: str | None) -> list[Bank] | None:
     """The banks that are named, then those of the list, each once. None if there are neither."""
+    names = [names] if isinstance(names, str | int) else names
     banks = [find_bank(tables, str(name)) for name in names] + (list_members(tables, list_name) if list_name else [])
     return list({bank.id: bank for bank in banks}.values()) if names or list_name else None
 

@@ -68,6 +68,10 @@ def spread_out(totals: np.ndarray) -> np.ndarray:
 
 def size_factors(total_assets: np.ndarray) -> np.ndarray:
     """For each bank and category, its size class's losses as a multiple of the industry's."""
+    return _factors_by_class()[np.searchsorted(SIZES, total_assets, side="right")]
+
+
+@cache
+def _factors_by_class() -> np.ndarray:
     factors = pd.read_csv(REFERENCE_DIR / "loss_size_factors.csv").pivot(index="assets_below", columns="category")
-    by_class = np.vstack([factors["factor"][list(CATEGORIES)].to_numpy(), np.ones(len(CATEGORIES))])
-    return by_class[np.searchsorted(SIZES, total_assets, side="right")]
+    return np.vstack([factors["factor"][list(CATEGORIES)].to_numpy(), np.ones(len(CATEGORIES))])

@@ -11,16 +11,15 @@ from bankrisk_dagster.engine.database_files import quoted
 from bankrisk_dagster.engine.publish.results import Results
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.measures.stress.shocks import GRID, Positions, Shock, breaking_points, losses_from
-from bankrisk_dagster.present.banks import Bank
+from bankrisk_dagster.present.banks import Bank, check_basis
 from bankrisk_dagster.present.dates import is_thin
 
-BASES = ("call_bank", "y9c", "call_group")
 USUAL_THRESHOLD = 4.0
 _CHANGES = ("securities_change", "loans_change", "liabilities_change")
 _QUARTERS_TRIED = 16
 _POSITIONS = """
     SELECT
-        own.*, known.fate, known.fate_date, if($scenario IS NULL, 0, projected.capital_fall) AS scenario_loss,
+        own.*, known.fate, if($scenario IS NULL, 0, projected.capital_fall) AS scenario_loss,
         if($scenario IS NULL, 'ok', coalesce(projected.status, 'it has no such projection')) AS projection,
         coalesce(projected.caution, own.doubt) AS caution
     FROM (FROM stress_positions AS own WHERE report_date = $day AND {chosen}) AS own
@@ -63,26 +62,23 @@ class WhatIf:
             raise BankriskError(f"the threshold must be from 0 to 100 percent, not {threshold:g}")
         if scenario and losses:
             raise BankriskError("a scenario has loan losses of its own; give either it or losses")
-        if chosen.get("basis") not in (None, *BASES):
-            raise BankriskError(f"there is no basis {chosen['basis']!r}; choose from {', '.join(BASES)}")
+        check_basis(chosen.get("basis"))
         return cls(Shock.of(rates, losses, run), threshold / 100, scenario and scenario.lower(), **chosen)
 
     def table(self, results: Results, day: date | None) -> dict[str, np.ndarray]:
         """A row for each bank. Without `day`, of the last well-covered quarter in which most assets can be shocked."""
-        newest: dict[str, np.ndarray] | None = None
-        for quarter in self._quarters(results, day):
+        quarters = self._quarters(results, day)
+        if not quarters:
+            when = f" as early as {day}" if day else ""
+            raise BankriskError(
+                f"there are no filings to start from{when}; results of an earlier release need a new run"
+            )
+        for quarter in [] if day else quarters:
             banks = self._positions(results, quarter)
             assets = np.nan_to_num(banks["total_assets"])
-            if day or assets[self._status(banks) == "ok"].sum() > assets.sum() / 2:
+            if assets[self._status(banks) == "ok"].sum() > assets.sum() / 2:
                 return self._outcome(banks, quarter)
-            newest = newest or self._outcome(banks, quarter)
-        if newest is None:
-            raise BankriskError(
-                "there are no filings to start from"
-                + (f" as early as {day}" if day else "")
-                + "; results of an earlier release need a new run"
-            )
-        return newest
+        return self._outcome(self._positions(results, quarters[0]), quarters[0])
 
     @property
     def _chosen(self) -> str:
