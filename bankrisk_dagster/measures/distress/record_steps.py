@@ -9,6 +9,7 @@ from bankrisk_dagster.models.stress_studies import rank_correlation
 
 _FEWEST_BANKS = 10
 _SIGNIFICANT = 1.96  # standard errors
+_USEFUL = 0.2  # of the way from chance to a perfect ranking
 _COMPARED = ("2008", "2020", "2023")
 _KEY = ["episode", "level", "subject"]
 
@@ -30,13 +31,21 @@ def track_record(
         if outcome.startswith("failure"):
             failed = banks["value"] == 1
             score, failures = area_under_roc(banks["risk"], failed), failed.sum()
-        rows.append((episode, outcome, measure, kind, known_on[episode], len(banks), score, verdict, failures))
+        rating = _rating(correlation if failures is None else 2 * (score or 0) - 1, verdict)
+        rows.append((episode, outcome, measure, kind, known_on[episode], len(banks), score, verdict, failures, rating))
     for rule in signal_record.dropna(subset="score").itertuples():
-        found = (rule.banks, rule.score, _verdict(rule.score, rule.banks), None)
+        verdict = _verdict(rule.score, rule.banks)
+        found = (rule.banks, rule.score, verdict, None, _rating(rule.score, verdict))
         rows.append((rule.period, "loss in the next year, above $1bn", rule.signal, "filings", pd.NaT, *found))
-    return pd.DataFrame(
-        rows, columns=["episode", "outcome", "measure", "kind", "known_on", "banks", "score", "verdict", "failures"]
-    )
+    columns = ["episode", "outcome", "measure", "kind", "known_on", "banks", "score", "verdict", "failures", "rating"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _rating(lead: float, verdict: str) -> str:
+    """The size of the lead over chance decides first, since among thousands of banks even a tiny one is significant."""
+    if abs(lead) < _USEFUL:
+        return "little help"
+    return "too few cases" if verdict == "no better than chance" else verdict
 
 
 def _verdict(correlation: float, banks: int) -> str:
