@@ -17,12 +17,14 @@ from bankrisk_dagster.present.dates import is_thin
 USUAL_THRESHOLD = 4.0
 _CHANGES = ("securities_change", "loans_change", "liabilities_change")
 _QUARTERS_TRIED = 16
-_POSITIONS = """
+_IS_EARLY = is_thin("fdic_financials", "if(own.source = 'fdic', 'fdic', own.basis)", "own.report_date")
+_POSITIONS = f"""
     SELECT
-        own.*, known.fate, if($scenario IS NULL, 0, projected.capital_fall) AS scenario_loss,
+        own.*, known.fate, {_IS_EARLY} AS is_early,
+        if($scenario IS NULL, 0, projected.capital_fall) AS scenario_loss,
         if($scenario IS NULL, 'ok', coalesce(projected.status, 'it has no such projection')) AS projection,
         coalesce(projected.caution, own.doubt) AS caution
-    FROM (FROM stress_positions AS own WHERE report_date = $day AND {chosen}) AS own
+    FROM (FROM stress_positions AS own WHERE report_date = $day AND {{chosen}}) AS own
     LEFT JOIN institutions AS known USING (bank)
     LEFT JOIN (FROM projected_capital WHERE report_date = $day AND scenario = $scenario) AS projected
         USING (basis, bank)
@@ -75,7 +77,8 @@ class WhatIf:
             )
         for quarter in [] if day else quarters:
             banks = self._positions(results, quarter)
-            assets = np.nan_to_num(banks["total_assets"])
+            # The few who file early do not count, however large they are.
+            assets = np.where(banks["is_early"].astype(bool), 0, np.nan_to_num(banks["total_assets"]))
             if assets[self._status(banks) == "ok"].sum() > assets.sum() / 2:
                 return self._outcome(banks, quarter)
         return self._outcome(self._positions(results, quarters[0]), quarters[0])
@@ -90,8 +93,7 @@ class WhatIf:
     def _quarters(self, results: Results, day: date | None) -> list[date]:
         conditions = [self._chosen, f"report_date <= DATE '{day or date.max}'"]
         if not day:
-            source = "if(own.source = 'fdic', 'fdic', own.basis)"
-            conditions.append(f"NOT {is_thin('fdic_financials', source, 'own.report_date')}")
+            conditions.append(f"NOT {_IS_EARLY}")
         if self.scenario:
             known = [row["scenario"] for row in results.rows("SELECT DISTINCT scenario FROM scenario_rates ORDER BY 1")]
             if self.scenario not in known:
