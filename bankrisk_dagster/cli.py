@@ -8,13 +8,13 @@ import sys
 from collections.abc import Sequence
 
 from bankrisk_dagster import __version__
-from bankrisk_dagster.commands import check, compare, explain, export, fetch, run, show, stress, ui, watch
+from bankrisk_dagster.commands import check, compare, explain, export, fetch, memo, run, show, stress, ui, watch
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.locations import PACKAGE_DIR, Locations
 from bankrisk_dagster.memory import collect_garbage_rarely
 from bankrisk_dagster.user_cache import cache_folder
 
-_COMMANDS = (run, ui, fetch, check, watch, show, compare, stress, explain, export)
+_COMMANDS = (run, ui, fetch, check, watch, show, compare, memo, stress, explain, export)
 
 
 def _parser() -> argparse.ArgumentParser:

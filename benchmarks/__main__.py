@@ -11,6 +11,7 @@ from benchmarks.validation_data import VALIDATION_DATA, VARIABLE
 # The peers come last: a child process's peak memory starts from its parent's, which they would swell.
 PARTS = {
     "release": "against_release.side_by_side",
+    "report": "report_speed.in_a_browser",
     "quarters": "long_history.hundred_quarters",
     "compile": "whole_run.compilation",
     "run": "whole_run.cold_and_reruns",

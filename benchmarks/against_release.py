@@ -23,7 +23,7 @@ _NEWEST = ("call/FFIEC CDR Call Bulk All Schedules 12312023.zip", "y9c/*20231231
 
 
 @contextmanager
-def _installed_release() -> Iterator[Path]:
+def installed_release() -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "source.tar.gz"), Path(folder, "installed")
         subprocess.run(["git", "archive", "--prefix=release/", "-o", source, LAST_RELEASE], cwd=ROOT, check=True)
@@ -35,7 +35,7 @@ def _installed_release() -> Iterator[Path]:
 
 def side_by_side(data: Path, board: Scoreboard) -> None:
     warm_up()
-    with _installed_release() as release:
+    with installed_release() as release:
         codes = {"release": release, "today": ROOT}
         turns = [{name: _demo(code) for name, code in codes.items()} for _ in range(_DEMO_RUNS)]
         # Each counts with its best time, since a busy machine only ever adds to it.
@@ -63,9 +63,14 @@ def _demo(code: Path) -> dict[str, Cost]:
         return {work: python(*command, code=code) for work in ("first run", "rerun")}
 
 
-def _real(folder: Path, code: Path) -> dict[str, Cost]:
-    data, out = whole_folder(folder / "data"), folder / "out"
+def data_for_both(folder: Path) -> Path:
+    data = whole_folder(folder)
     (data / _UNREADABLE_TO_RELEASE).unlink()
+    return data
+
+
+def _real(folder: Path, code: Path) -> dict[str, Cost]:
+    data, out = data_for_both(folder / "data"), folder / "out"
     newest = {path: path.resolve() for pattern in _NEWEST for path in data.glob(pattern)}
     costs = {work: run(data, out, code) for work in ("first run", "rerun")}
     for path in newest:

@@ -1,4 +1,4 @@
-"""Fixtures for headless Chromium."""
+"""Fixtures for headless Chromium and Firefox."""
 
 import os
 import shutil
@@ -15,21 +15,40 @@ QUIET += ["--disable-component-update", "--disable-sync"]
 expect.set_options(timeout=600_000)
 
 
+def required(found, what):
+    if not found:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{what} is not installed")
+    return found
+
+
 @pytest.fixture(scope="session")
 def chromium():
     # The shell is the same browser without its windows, and takes a third less time.
-    path = shutil.which("chromium-headless-shell") or shutil.which("chromium")
-    if not path:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("chromium is not on PATH")
+    path = required(shutil.which("chromium-headless-shell") or shutil.which("chromium"), "chromium")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=QUIET)
         yield browser
         browser.close()
 
 
+@pytest.fixture
+def firefox(tmp_path):
+    """Playwright drives only its own build of Firefox, so this is Mozilla's driver."""
+    from marionette_driver.marionette import Marionette
+
+    path = required(shutil.which("firefox-esr") or shutil.which("firefox"), "firefox")
+    offline = {"network.dns.disabled": True}
+    log = str(tmp_path / "firefox.log")
+    browser = Marionette(bin=path, headless=True, port=0, prefs=offline, gecko_log=log, startup_timeout=600)
+    browser.start_session()
+    yield browser
+    browser.quit(in_app=False)
+    browser.cleanup()
+
+
 @dataclass
 class Tab:
-    """A page that can reach only itself and this machine, and what went wrong in it."""
+    """A page that can reach only itself, its side files and this machine, and what went wrong in it."""
 
     page: object
     errors: list = field(default_factory=list)
@@ -37,7 +56,8 @@ class Tab:
 
     def guard(self, route):
         address = urlsplit(route.request.url)
-        if address.hostname == "127.0.0.1" or (address.scheme == "file" and route.request.is_navigation_request()):
+        is_own_file = route.request.is_navigation_request() or "/report_files/" in address.path
+        if address.hostname == "127.0.0.1" or (address.scheme == "file" and is_own_file):
             route.continue_()
         else:
             self.refused.append(route.request.url)

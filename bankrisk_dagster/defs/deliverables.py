@@ -29,7 +29,7 @@ def _made_by(function: Callable[..., None], *files: Path) -> dict[str, Any]:
 
 def _report_parts() -> list[Path]:
     shared = Path(write_report.__code__.co_filename).parent.rglob("*")
-    parts = [*sorted(shared), *measure_files("report/*"), *measure_files("display.toml")]
+    parts = [*sorted(shared), *measure_files("report/**/*"), *measure_files("display.toml")]
     return [path for path in parts if path.suffix in (".js", ".css", ".html", ".sql", ".toml")]
 
 
@@ -56,7 +56,7 @@ def published_database(bankrisk: BankriskResource) -> Iterator[Any]:
 
 @dg.asset(deps=[published_database], kinds={"plotly"}, **_made_by(write_report, *_report_parts()))
 def report_html(bankrisk: BankriskResource) -> Iterator[Any]:
-    """`report.html`: the overview, the ranking and every bank's page, in one file that works offline."""
+    """`report.html`: screens, stress tests and a memo on every bank, offline. More history is in `report_files/`."""
     with bankrisk.plain_failures():
         if not can_be_reported(bankrisk.pipeline.locations.database):
             yield from publishing_events(bankrisk)

@@ -6,24 +6,25 @@ from datetime import date
 from bankrisk_dagster.engine.publish.results import Results
 from bankrisk_dagster.engine.schema.display import display
 
-STALE_HEADING = "Some sources end early. Get newer files with `bankrisk fetch`, then run again."
+STALE_CURE = "Get newer files with `bankrisk fetch`, then run again."
 
 
-def stale_sources(results: Results) -> list[str]:
-    """The sentences that the queries under `stale` in the measures' `display.toml` files return.
+def ageing_sources(results: Results) -> list[tuple[str, date]]:
+    """The rows of the queries under `stale` in the measures' `display.toml` files, which may use the JSON `settings`.
 
-    A query may use the variables `today`, which is NULL for fictional data, and `settings`, which is JSON.
+    Each is a sentence on where a source ends, and the last day on which that is no cause for concern. A query gives
+    NULL for that day, or leaves it out, if the source is stale on any day. Fictional data does not age.
     """
-    today = None if results.info["fictional"] else date.today()
-    results.connection.execute("SET VARIABLE today = ?::DATE", [today])
     results.connection.execute("SET VARIABLE settings = ?::JSON", [results.info["settings"]])
-    return [text for sql in display().stale.values() for (text,) in results.connection.execute(sql).fetchall() if text]
+    rows = [row for sql in display().stale.values() for row in results.connection.execute(sql).fetchall()]
+    sources = [(text, next(filter(None, until), date.min)) for text, *until in rows if text]
+    return [(text, until) for text, until in sources if until == date.min or not results.info["fictional"]]
 
 
 def stale_notice(results: Results) -> list[str]:
     """Lines for the terminal: a heading, and one for each source that ends early."""
-    sources = stale_sources(results)
-    return [f"STALE: {STALE_HEADING}", *(f"  {text}" for text in sources), ""] if sources else []
+    sources = [f"  {text}" for text, fresh_until in ageing_sources(results) if date.today() > fresh_until]
+    return [f"STALE: Some sources end early. {STALE_CURE}", *sources, ""] if sources else []
 
 
 def source_cautions(results: Results, days: Iterable[date | None]) -> list[str]:

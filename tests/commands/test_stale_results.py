@@ -1,3 +1,4 @@
+import re
 from datetime import date, timedelta
 
 import pandas as pd
@@ -43,6 +44,6 @@ def test_stale_results_say_so_first_with_the_cure(planted, capsys, last_price, l
         heading, *sources = text.split("\n\n")[0].splitlines()
         assert text.count("STALE: ") == bool(notices) == ("bankrisk fetch" in heading)
         assert not notices or all(notice in line for notice, line in zip(notices, sources, strict=True))
-    assert page.count('class="stale"') == bool(notices) and all(notice in page for notice in notices)
-    assert ("<code>bankrisk fetch</code>, then" in page) == bool(notices)
+    due = [text for until, text in re.findall(r'data-fresh-until="(.+?)">(.*)', page) if until < str(TODAY)]
+    assert all(notice in text for notice, text in zip(notices, due, strict=True))
     assert ("it has no current balance sheet: its last" in shown) == (last_filing != LAST_QUARTER)

@@ -1,7 +1,10 @@
 import csv
+import random
+import re
+import shutil
 
+import pandas as pd
 import pytest
-from playwright.sync_api import expect
 
 from bankrisk_dagster.defs.previews import preview_metadata
 from bankrisk_dagster.engine.build.graph import all_steps
@@ -11,22 +14,24 @@ from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.locations import Locations
 from bankrisk_dagster.present.report.page import write_report
 from bankrisk_dagster.settings import parse_settings
+from tests.report.ragged_data import UNCUT, Ends, cut_everything
+from tests.report.reading import settled
+
+TIGHT_BYTES = 3_700_000
 
 
 @pytest.fixture
 def visit(tab):
-    """`visit(out, "bank/JPM")` gives the page. The test fails if the page logs an error or asks for anything else."""
-    requests = []
-    tab.page.on("request", lambda request: request.is_navigation_request() or requests.append(request.url))
+    """`visit(out, "bank/JPM")` gives the page, drawn. The test fails if it logs an error or asks for anything else."""
 
     def go(out, view="overview"):
-        tab.page.goto(f"{(out / 'report.html').as_uri()}#{view}")
-        tab.page.evaluate("() => new Promise(requestAnimationFrame)")
-        expect(tab.page.locator(f"#{view.split('/')[0]}-view")).to_be_visible()
+        tab.page.goto(f"{(out / 'report.html' if out.is_dir() else out).as_uri()}#{view}")
+        settled(tab.page)
+        assert not view or tab.page.locator(f"#{re.split('[/?]', view)[0]}-view").is_visible(), tab.errors
         return tab.page
 
     yield go
-    assert (tab.errors, tab.refused, requests) == ([], [], [])
+    assert (tab.errors, tab.refused) == ([], [])
 
 
 @pytest.fixture(scope="session")
@@ -85,3 +90,58 @@ def only_call_reports(published, cut_demo):
 @pytest.fixture
 def nothing(published, cut_demo):
     return published(cut_demo())
+
+
+@pytest.fixture(scope="session")
+def cut_at(cut_demo, published):
+    def build(ends):
+        folder = cut_demo(*UNCUT)
+        cut_everything(folder, ends, random.Random(0))
+        (folder / "lists" / "limits.csv").unlink()
+        return (
+            folder,
+            ends,
+            *published(folder, previews=["csi"], market={"frequency": "monthly", "start": "2021-09-01"}),
+        )
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def ragged_build(cut_at):
+    ends = {
+        "y9c": "2023-06-30",
+        "call": "2022-12-31",
+        "fdic": "2023-09-30",
+        "prices": "2023-10-31",
+        "index": "2023-08-31",
+    }
+    return cut_at(Ends(**{source: pd.Timestamp(day) for source, day in ends.items()}))
+
+
+@pytest.fixture(scope="session")
+def ragged(ragged_build):
+    """Call Reports end with 2022, Y-9Cs in June 2023 and the FDIC's totals in September. A thin quarter follows."""
+    return ragged_build[2]
+
+
+@pytest.fixture(scope="session")
+def write_tight():
+    """Writes a report with room in the page for its newest quarters, but not for all histories."""
+
+    def write(out):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr("bankrisk_dagster.present.report.page.MOST_BYTES", TIGHT_BYTES)
+            patch.setattr("bankrisk_dagster.present.report.frames._CHUNK_ROWS", 2000)
+            write_report(out / "bankrisk.duckdb", out / "report.html")
+        assert (out / "report.html").stat().st_size <= TIGHT_BYTES
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def tight(ragged, write_tight, tmp_path_factory):
+    out = tmp_path_factory.mktemp("tight")
+    shutil.copy(ragged / "bankrisk.duckdb", out)
+    write_tight(out)
+    return out

@@ -9,55 +9,21 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from bankrisk_dagster.engine.publish.results import open_results
 from bankrisk_dagster.present.report.page import write_report
-
-VIEWS = ["watch", "overview", "ranking", "filers", "record", "studies", "papers", "issues"]
-
-
-def stored(out, sql):
-    with open_results(out / "bankrisk.duckdb") as results:
-        return results.frame(sql)
-
-
-def column(page, table, label):
-    headings = page.locator(f"{table} th button span").all_text_contents()
-    return page.locator(f"{table} tbody td:nth-child({headings.index(label) + 1})").all_text_contents()
-
-
-def numbers(cells):
-    return [float(re.sub("[,%]", "", cell).replace("−", "-")) for cell in cells if not re.match("missing|–", cell)]
-
-
-def traces(page, figure):
-    drawn = page.locator(f"{figure} .js-plotly-plot").evaluate("chart => chart.data")
-    return {trace["name"]: trace for trace in drawn if "name" in trace}
-
-
-def points(trace):
-    return {x: y for x, y in zip(trace["x"], trace["y"], strict=True) if x}
+from tests.report.reading import VIEWS, column, numbers, overflows, points, settled, slips, stored, traces
 
 
 def joined_days(trace):
     return [(pd.Timestamp(b) - pd.Timestamp(a)).days for a, b in pairwise(trace["x"]) if a and b]
 
 
-def slips(page):
-    """What JavaScript prints for a value that was not meant to be shown, also inside closed details."""
-    text = page.locator(".view:not([hidden])").evaluate("view => view.innerText + view.textContent")
-    return re.findall(r"\b(?:NaN|undefined|null|Infinity)\b|\[object", text)
-
-
-def overflows(page):
-    return page.evaluate("() => document.documentElement.scrollWidth > innerWidth")
-
-
 def test_every_figure_of_the_demo_is_drawn_with_a_unit_and_a_reading_and_fits_a_phone(visit, tab, demo_published):
     tab.page.set_viewport_size({"width": 375, "height": 700})
     for view in VIEWS:
-        page = visit(demo_published, view)
+        choices = {"compare": "?banks=ICARUS,XANADU", "scenarios": "?scenario=severely_adverse_2023"}
+        page = visit(demo_published, view + choices.get(view, ""))
         expect(page.locator(".fictional")).to_contain_text("FICTIONAL")
-        figures = page.locator(f"#{view}-view figure:not(#changes)").all()
+        figures = page.locator(f"#{view}-view figure:not(#changes, #watch-others, #filers-failed)").all()
         assert figures
         for figure in figures:
             assert figure.locator(".main-svg .trace, tbody tr, .leaders li").count(), figure.get_attribute("id")
@@ -106,6 +72,7 @@ def test_a_bank_is_found_and_shows_its_history_peers_and_inputs(visit, demo_publ
     page = visit(demo_published, "issues")
     page.fill("#find", "icarus")
     page.keyboard.press("Enter")
+    settled(page)
     expect(page.locator("#bank-name")).to_have_text("Icarus Financial Group")
     assert page.url.endswith("#bank/ICARUS")
     expect(page.locator("#bank-findings")).to_contain_text("Unrealized securities losses")
@@ -139,6 +106,7 @@ def test_a_bank_is_found_and_shows_its_history_peers_and_inputs(visit, demo_publ
     assert not slips(page)
 
     page.go_back()
+    page.go_back()
     expect(page.locator("#issues-view")).to_be_visible()
     expect(visit(demo_published, "bank/92000001").locator("#bank-name")).to_have_text("Atlantis Financial Group")
     expect(visit(demo_published, "bank/%E0nobody").locator("#bank-name")).to_have_text("No such bank")
@@ -146,9 +114,9 @@ def test_a_bank_is_found_and_shows_its_history_peers_and_inputs(visit, demo_publ
 
 
 def test_zones_are_named_in_words(visit, demo_published):
-    page = visit(demo_published, "filers")
-    page.get_by_role("button", name="Zone", exact=True).click()
-    zones = [cell.split()[-1] for cell in column(page, "#filers-table", "Zone")]
+    page = visit(demo_published, "filers?basis=y9c")
+    page.get_by_role("button", name="CSI zone", exact=True).click()
+    zones = [cell.split()[-1] for cell in column(page, "#filers-table", "CSI zone")]
     assert list(dict.fromkeys(zones)) == ["Red", "Orange", "Green"]
 
 
@@ -197,7 +165,7 @@ def test_any_part_of_the_data_may_be_absent(visit, request, folder, bank, drawn)
     for view in [*VIEWS, f"bank/{bank}"]:
         assert not slips(visit(out, view)), view
     page = visit(out, f"bank/{bank}")
-    assert (page.locator(".measures .main-svg").count() > 0) == (folder != "nothing")
+    expect(page.locator(".measures .main-svg").first).to_have_count(int(folder != "nothing"))
     figures = visit(out).locator("#overview-view figure").all()
     shown = {figure.get_attribute("id") for figure in figures if "it needs" not in figure.inner_text()}
     assert shown == drawn
@@ -214,7 +182,7 @@ def test_the_real_report_is_small_and_does_not_hide_changes_of_coverage(visit, r
     assert max(joined_days(traces(page, "#system-liquidity")["Banking groups (Call Reports summed)"])) <= 92
 
     page = visit(real_published, "bank/SIVB")
-    expect(page.locator("#bank-summary tr", has_text="Inflation")).to_contain_text("2022 Q4older")
+    expect(page.locator("#bank-summary tr", has_text="loss if rates rise by a point")).to_contain_text("2022 Q4older")
     expect(visit(real_published, "bank/SIVB").locator("#bank-findings")).to_contain_text("101% of Tier 1")
     expect(visit(real_published, "bank/IBOC").locator("#bank-cautions")).to_contain_text("treasury shares")
     row = visit(real_published, "ranking").locator("#ranking-table tr", has_text="IBOC")
@@ -223,10 +191,46 @@ def test_the_real_report_is_small_and_does_not_hide_changes_of_coverage(visit, r
         assert not slips(visit(real_published, view)), view
 
 
-def test_a_banks_page_has_its_fate_and_ratios_and_the_record_has_the_projections(visit, demo_published):
-    page = visit(demo_published, "bank/BLEFUSCU")
-    assert "It was bought by LILLIPUT BANCORP on 2016-07-01" in page.locator("#bank-view").inner_text()
-    ratios = visit(demo_published, "bank/XANADU").locator("#bank-ratios").inner_text()
-    assert "Return on assets" in ratios and "-1.14%" in ratios.replace("\u2212", "-")
-    record = visit(demo_published, "record").locator("#projection-record").inner_text()
-    assert "its last result" in record and "fed_calibrated" in record
+def test_the_ranking_offers_only_dates_with_a_figure_and_the_watch_list_every_quarter(visit, ragged):
+    def offered(view, menu):
+        return visit(ragged, view).locator(f"{menu} option").evaluate_all("all => all.map(option => option.value)")
+
+    dates = stored(ragged, "SELECT date::VARCHAR AS day, count(srisk) AS firms FROM srisk GROUP BY 1 ORDER BY 1 DESC")
+    assert offered("ranking", "#ranking-date") == list(dates.day[dates.firms > 0]) != list(dates.day)
+    quarters = stored(ragged, "SELECT DISTINCT report_date::VARCHAR AS day FROM watch_coverage ORDER BY 1 DESC").day
+    assert offered("watch", "#watch-quarter") == list(quarters) and len(quarters) > 50
+
+
+def test_the_track_record_opens_with_conclusions_that_follow_one_rule(visit, real_published):
+    record = stored(
+        real_published, "SELECT *, abs(if(failures IS NULL, score, 2 * score - 1)) AS lead FROM track_record"
+    )
+    assert record.lead[record.rating == "little help"].max() < record.lead[record.rating != "little help"].min()
+    page = visit(real_published, "record")
+    assert page.locator("#record-view figure").first.get_attribute("id") == "conclusions"
+    assert sorted(page.locator("#conclusions td strong").all_text_contents()) == sorted(set(record.measure))
+    _, good, missed, _, unclear = (
+        page.locator("#conclusions tr", has_text="Failure risk").locator("td").all_text_contents()
+    )
+    assert "2008 (323 of 8,733 failed)" in good and "2023 (211 banks)" in missed and "2008 (9 of 119 failed)" in unclear
+
+
+def test_research_and_stress_tests_each_have_one_tab(visit, ragged):
+    page = visit(ragged, "watch")
+    assert not {"Studies", "Papers"} & set(page.locator("#tabs a").all_text_contents())
+    for tab, link, view in [("Research", "Papers", "papers"), ("Stress tests", "Scenarios", "scenarios")]:
+        page.get_by_role("link", name=tab).click()
+        page.get_by_role("link", name=link, exact=True).click()
+        expect(page.locator(f"#{view}-view")).to_be_visible()
+        expect(page.locator("#tabs [aria-current=page]")).to_have_text(tab)
+
+
+def test_a_report_warns_once_it_has_grown_old(visit, tab, small):
+    page, banner = tab.page, tab.page.locator("#stale")
+    (last,) = stored(small[0], "SELECT max(date) AS day FROM firm_dates").day
+    page.clock.set_fixed_time(last + pd.Timedelta(days=2))
+    expect(visit(small[0], "watch").locator("#stale li", has_text="prices end on")).to_have_attribute("hidden", "")
+    page.clock.set_fixed_time(last + pd.Timedelta(days=400))
+    page.reload()
+    banner.locator("summary").click()
+    assert f"prices end on {last:%Y-%m-%d}" in banner.inner_text() and "Y-9C files end on" in banner.inner_text()

@@ -4,12 +4,13 @@ import pytest
 from playwright.sync_api import expect
 
 from bankrisk_dagster.engine.publish.results import open_results
+from tests.report.reading import settled
 
 LATEST = "SELECT ticker, srisk FROM srisk WHERE srisk IS NOT NULL QUALIFY date = max(date) OVER () ORDER BY srisk DESC"
 
 
 def shown(page):
-    rows = page.locator("#ranking-table tbody tr:has(data)").all()
+    rows = settled(page).locator("#ranking-table tbody tr:has(data)").all()
     return {row.locator(".name small").inner_text(): float(row.locator("data").get_attribute("value")) for row in rows}
 
 

@@ -1,6 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.report.reading import settled
+
 
 @pytest.mark.parametrize("folder", ["demo_published", "real_published"])
 def test_the_list_opens_the_report_filters_by_size_and_leads_to_each_banks_history(request, tab, visit, folder):
@@ -9,7 +11,10 @@ def test_the_list_opens_the_report_filters_by_size_and_leads_to_each_banks_histo
     expect(page.locator("#watch-view")).to_be_visible()
     page.select_option("#watch-quarter", "2022-12-31")
     rows = page.locator("#watch-list tbody tr")
-    links, count = rows.locator("a").evaluate_all("links => links.map(link => link.hash)"), rows.count()
+    links, count = (
+        settled(page).locator("#watch-list tbody a").evaluate_all("links => links.map(link => link.hash)"),
+        rows.count(),
+    )
     assert len(links) == count > 3
     by_size = []
     for label in ("Over $10bn", "$1bn to $10bn", "Under $1bn"):
@@ -18,4 +23,4 @@ def test_the_list_opens_the_report_filters_by_size_and_leads_to_each_banks_histo
     assert sum(by_size) == count > max(by_size)
     for link in links[:: max(count // 6, 1)]:
         visit(out, link.removeprefix("#"))
-        assert page.locator("#bank-failure .main-svg .trace").count(), link
+        expect(page.locator("#measure-probability .main-svg .trace").first).to_be_attached()

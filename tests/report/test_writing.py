@@ -19,7 +19,7 @@ def test_a_failed_write_leaves_the_old_report_and_no_draft(small, tmp_path, monk
     monkeypatch.setattr(os, "fsync", full_disk)
     with pytest.raises(OSError, match="no space left"):
         write_report(out / "bankrisk.duckdb", target)
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["the report before"]
+    assert [path.read_text() for path in tmp_path.rglob("*") if path.is_file()] == ["the report before"]
 
 
 def test_a_database_from_before_a_table_existed_is_refused(small, tmp_path):

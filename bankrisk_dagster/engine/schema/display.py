@@ -45,9 +45,15 @@ class PageFigure(_OfOneBank):
     section: str
     label: str
     unit: str
-    worse: Literal["high", "low"]
+    worse: Literal["high", "low"] | None = None
     reading: str
-    """How to read the figure. It is a template over the settings."""
+    """How to read the figure. This and the label are templates over the settings."""
+    role: Literal["measure", "key ratio", "other"] = "measure"
+    """All can be screened and compared. A measure also has a chart of its own on a bank's page."""
+    material: float = 0
+    """The least gap to the peers' median that can stand out."""
+    in_overview: StrictBool = False
+    """Whether the report needs its spread over all filers."""
     formula: str | None = None
     inputs: Names = ()
     """Columns to list under the formula: its table's, or `table.column`."""
@@ -78,6 +84,8 @@ class Explained(Entry):
 class View(Entry):
     position: StrictInt
     tab: str
+    group: str | None = None
+    """Views of one group share a tab of this name, and have their own tabs below it."""
     heading: str
     lead: str
     grid: StrictBool = False

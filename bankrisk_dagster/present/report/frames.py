@@ -1,120 +1,97 @@
-"""The tables that the page draws from, cut from the published database and packed small."""
+"""The tables that the page draws from, cut from the published database.
 
-import base64
-import gzip
-from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+The core is small, and is unpacked at once. The rest comes in chunks, which a view loads when it needs them.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-import orjson
 import pyarrow as pa
-from duckdb import DuckDBPyConnection
+import pyarrow.compute as pc
 
 from bankrisk_dagster.discovery import measure_files
 from bankrisk_dagster.engine.publish.results import Results
-from bankrisk_dagster.engine.schema.display import display
-from bankrisk_dagster.present.dates import is_thin
 from bankrisk_dagster.present.report.bank_figures import BankFigure
-from bankrisk_dagster.present.report.wide_tables import create_wide_table, every_value
+from bankrisk_dagster.present.report.packing import Frames
+from bankrisk_dagster.present.report.percentiles import peers_query, spreads_query
+from bankrisk_dagster.present.report.wide_tables import WideTable
 
-Frame = dict[str, list[Any] | np.ndarray]
-
-_SEARCH_PATH = "SET search_path = 'results.main,memory.main'"
-_DIGITS = 6
-_PERCENTILES = (10, 25, 50, 75, 90)
-
-
-def load_frames(results: Results, figures: Sequence[BankFigure], scorecard: Mapping[str, Any]) -> dict[str, Frame]:
-    """The frames that every view shares, and one for each query in a measure's `report/` folder.
-
-    Peer groups follow the scorecard's settings, so that both agree on who a bank's peers are.
-    """
-    connection = results.connection
-    connection.execute(_SEARCH_PATH)
-    connection.execute("SET VARIABLE size_breaks = ?::DOUBLE[]", [scorecard["size_breaks"]])
-    featured = [f"({path.read_text('utf-8')}\n)" for path in measure_files("report/featured_banks.sql")]
-    connection.execute(f"CREATE TEMP TABLE featured_banks AS {' UNION '.join(featured)}")
-    connection.execute(Path(__file__).with_name("banks_and_peers.sql").read_text("utf-8"))
-    percentiles = _percentile_queries(results, figures, scorecard["min_peers"])
-    # The other queries use little more than one core, so the percentiles are worked out beside them.
-    with connection.cursor() as second, ThreadPoolExecutor(1) as pool:
-        second.execute(_SEARCH_PATH)
-        beside = pool.submit(_frames, second, percentiles)
-        return _frames(connection, _row_queries(results, figures)) | beside.result()
+_CHUNK_ROWS = 4000
+_SHARED = {
+    "banks": """
+        SELECT bank, kind, rssd_id, fdic_cert, main_fdic_cert, ticker AS stock, name, city, state, holder,
+            total_assets AS size, fate, fate_date, successor_name, history_chunk
+        FROM all_banks ORDER BY history_chunk, size DESC NULLS LAST, bank""",
+    "stocks": "SELECT ticker, bank, name, sector FROM stocks ORDER BY ticker",
+    "earlier_certificates": """
+        SELECT old.fdic_cert, arg_max(bank, (last_report_date, bank)) AS bank
+        FROM insured_banks AS old JOIN all_banks USING (rssd_id)
+        WHERE old.fdic_cert NOT IN (SELECT fdic_cert FROM all_banks WHERE fdic_cert IS NOT NULL)
+        GROUP BY ALL ORDER BY ALL""",
+    "lists": "SELECT list, bank, problem FROM list_members ORDER BY list, line",
+    "quarters": "FROM quarters ORDER BY date DESC, basis",
+}
 
 
-def _row_queries(results: Results, figures: Sequence[BankFigure]) -> dict[str, str]:
-    market, filings = (create_wide_table(results, frame, figures) for frame in ("market", "filings"))
-    own = [path for path in measure_files("report/*.sql") if not path.stem.endswith(("_columns", "featured_banks"))]
-    return {
-        "banks": "FROM all_banks ORDER BY ticker IS NULL, size DESC NULLS LAST, id",
-        "market": f"{market} ORDER BY ticker, date",
-        "filings": f"SELECT * EXCLUDE (is_top_tier) FROM ({filings}) ORDER BY rssd_id, basis, date",
-        **{path.stem: path.read_text("utf-8") for path in own},
-    }
+class FrameSource:
+    """Peer groups follow the scorecard's settings, so that both agree on who a bank's peers are."""
+
+    def __init__(self, results: Results, figures: Sequence[BankFigure]) -> None:
+        self.connection, scorecard = results.connection, results.settings["scorecard"]
+        self.connection.execute("SET VARIABLE size_breaks = ?::DOUBLE[]", [scorecard["size_breaks"]])
+        self.connection.execute("SET VARIABLE chunk_rows = ?", [_CHUNK_ROWS])
+        featured = [f"({path.read_text('utf-8')}\n)" for path in measure_files("report/featured_banks.sql")]
+        self.connection.execute(f"CREATE TEMP TABLE featured_banks AS {' UNION '.join(featured)}")
+        for name in ("banks.sql", "rows.sql"):
+            self.connection.execute(Path(__file__).with_name(name).read_text("utf-8"))
+        market, filings = (WideTable(self.connection, frame, figures) for frame in ("market", "filings"))
+        self._choose("false")
+        self.queries: dict[str, dict[str, str]] = defaultdict(dict)
+        """For each kind of chunk, the query of each of its frames."""
+        self.queries["market"] = {
+            "market": f"{market.query('market_rows', True)} ORDER BY ticker, date",
+            "peers": peers_query(market, "market_rows", scorecard["min_peers"]),
+        }
+        self.queries["peers"] = {
+            "peers": peers_query(filings, "filings_rows", scorecard["min_peers"]),
+            "spreads": spreads_query(filings),
+        }
+        # A holder's sums often repeat its bank's figures, and take no room if they lie next to them.
+        for kind, order in (("history", "family, bank, basis, date"), ("quarter", "date, family, bank, basis")):
+            wide = filings.query("chosen_rows", kind == "history", carried=("chunk", "family"))
+            self.queries[kind]["filings"] = f"SELECT * EXCLUDE (family) FROM ({wide}) ORDER BY {order}"
+        for path in measure_files("report/by_quarter/*.sql"):
+            self.queries[path.parents[2].name][path.stem] = path.read_text("utf-8")
+
+    def core(self) -> dict[str, pa.Table]:
+        """The frames that every view shares, and one for each query in a measure's `report/` folder."""
+        own = [path for path in measure_files("report/*.sql") if not path.stem.endswith(("_columns", "featured_banks"))]
+        return self._frames(_SHARED | {path.stem: path.read_text("utf-8") for path in own})
+
+    def whole(self, kind: str) -> dict[str, pa.Table]:
+        """The chunk `market` or `peers`."""
+        return self._frames(self.queries[kind])
+
+    def chunks(self, kind: str, condition: str) -> Iterator[tuple[str, Frames]]:
+        """The chunks of another kind, with those of `filings_rows` that meet the SQL `condition`."""
+        self._choose(condition, chunk_column(kind))
+        frames = self._frames(self.queries[kind])
+        for (number,) in self.connection.execute("SELECT DISTINCT chunk FROM chosen_rows").fetchall():
+            own = {
+                name: rows.filter(pc.field("chunk") == number).drop_columns("chunk") for name, rows in frames.items()
+            }
+            yield f"{kind}-{number}", own
+
+    def _choose(self, condition: str, chunk: str = "0") -> None:
+        self.connection.execute(f"""
+            CREATE OR REPLACE TEMP TABLE chosen_rows AS SELECT *, {chunk} AS chunk FROM filings_rows WHERE {condition};
+            CREATE OR REPLACE TEMP TABLE chosen_quarters AS SELECT DISTINCT report_date, chunk FROM chosen_rows""")
+
+    def _frames(self, queries: Mapping[str, str]) -> dict[str, pa.Table]:
+        return {name: self.connection.sql(sql).to_arrow_table() for name, sql in queries.items()}
 
 
-def _percentile_queries(results: Results, figures: Sequence[BankFigure], fewest_peers: int) -> dict[str, str]:
-    values = list(zip(figures, every_value(results, figures), strict=True))
-    peers = [_peers_query(figure, query, fewest_peers) for figure, query in values]
-    spreads = [_spread_query(figure, query) for figure, query in values if figure.frame == "filings"]
-    return {
-        "peers": " UNION ALL ".join(peers) + " ORDER BY ALL",
-        "spreads": " UNION ALL ".join(spreads) + " ORDER BY date, basis, measure",
-    }
-
-
-def packed(data: Mapping[str, Any]) -> str:
-    """Gzipped JSON in base 64, in which no text from an input file can be taken for markup. NaN becomes null."""
-    return packed_text(orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY))
-
-
-def packed_text(text: bytes) -> str:
-    return base64.b64encode(gzip.compress(text, 6, mtime=0)).decode()
-
-
-def _peers_query(figure: BankFigure, values: str, fewest: int) -> str:
-    basis = "''" if figure.frame == "market" else "basis"
-    return f"""
-        SELECT '{figure.name}' AS measure, {basis} AS basis, peer_group, date, count(*) AS peers,
-            {_percentiles(_PERCENTILES)}
-        FROM ({values})
-        GROUP BY ALL HAVING count(*) >= {fewest:d}"""
-
-
-def _spread_query(figure: BankFigure, values: str) -> str:
-    """The quartiles over all holders, and over all groups of banks."""
-    return f"""
-        SELECT '{figure.name}' AS measure, basis, date, count(*) AS filers, {_percentiles((25, 50, 75))}
-        FROM ({values}) WHERE is_top_tier AND basis <> 'call_bank' AND NOT {is_thin(figure.table, "basis", "date")}
-        GROUP BY ALL"""
-
-
-def _percentiles(shares: Sequence[int]) -> str:
-    """Columns that all take from one sort."""
-    every = f"quantile_cont(value, {[share / 100 for share in shares]})"
-    return ", ".join(f"{every}[{place}] AS p{share}" for place, share in enumerate(shares, 1))
-
-
-def _frames(connection: DuckDBPyConnection, queries: Mapping[str, str]) -> dict[str, Frame]:
-    exact = set(display().unrounded)
-    return {name: _frame(connection, sql, exact if name == "market" else set()) for name, sql in queries.items()}
-
-
-def _frame(connection: DuckDBPyConnection, sql: str, unrounded: set[str]) -> Frame:
-    table = connection.sql(sql).to_arrow_table()
-    return {name: _values(table[name], name not in unrounded) for name in table.column_names}
-
-
-def _values(column: pa.ChunkedArray, rounded: bool) -> list[Any] | np.ndarray:
-    if pa.types.is_floating(column.type):
-        numbers: np.ndarray = column.to_numpy()
-        if rounded:
-            with np.errstate(divide="ignore"):
-                scale = 10.0 ** np.clip(_DIGITS - 1 - np.floor(np.log10(np.abs(numbers))), 0, 12)
-            numbers = np.round(numbers * scale) / scale
-        return numbers
-    values: list[Any] = (column.cast(pa.string()) if pa.types.is_date(column.type) else column).to_pylist()
-    return values
+def chunk_column(kind: str) -> str:
+    """The column of `filings_rows` that numbers the chunks of a kind. Only histories are not cut by quarter."""
+    return "history_chunk" if kind == "history" else "quarter_chunk"

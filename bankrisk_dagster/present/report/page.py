@@ -1,8 +1,10 @@
-"""Fills the template and writes `report.html`, one file that needs no network."""
+"""Fills the template and writes `report.html`, which needs no network, and the files beside it."""
 
 import hashlib
 import re
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import cache
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -17,15 +19,22 @@ from bankrisk_dagster.engine.schema.display import display
 from bankrisk_dagster.errors import BankriskError, InputError
 from bankrisk_dagster.files import renamed_into
 from bankrisk_dagster.locations import PACKAGE_DIR
-from bankrisk_dagster.present.notices import STALE_HEADING, stale_sources
+from bankrisk_dagster.present.notices import STALE_CURE, ageing_sources
 from bankrisk_dagster.present.report.bank_figures import load_figures
-from bankrisk_dagster.present.report.frames import load_frames, packed, packed_text
+from bankrisk_dagster.present.report.chunks import write_chunks
+from bankrisk_dagster.present.report.frames import FrameSource
+from bankrisk_dagster.present.report.packing import Frames, packed, packed_bytes
 from bankrisk_dagster.present.report.scripts import import_map
+from bankrisk_dagster.present.report.side_files import SideFiles
 
+MOST_BYTES = 14_900_000
+
+_TAG_BYTES = 80
 _HERE = Path(__file__).parent
 _SHARED_VIEWS: dict[str, dict[str, Any]] = {
     "overview": {"position": 10, "tab": "Overview", "template": "overview.html"},
-    "filers": {"position": 30, "tab": "All banks", "template": "filers.html"},
+    "filers": {"position": 12, "tab": "All banks", "template": "filers.html"},
+    "compare": {"position": 14, "tab": "Compare", "template": "compare.html"},
     "bank": {"position": 40, "template": "bank.html"},
 }
 _FILTERS = {
@@ -33,66 +42,105 @@ _FILTERS = {
     "plain": lambda number: f"{number:g}",
     "percent": lambda share: f"{share * 100:g}%",
     "points": lambda change: f"{change * 10_000:+g} basis points",
+    "rate_move": lambda change: (
+        ("rise" if change > 0 else "fall")
+        + (" by a point" if abs(change) == 0.01 else f" by {abs(change) * 100:g} points")
+    ),
 }
 
 
 def write_report(database: Path, target: Path) -> None:
-    """Write the page aside and rename it into place, so that nobody opens half of one."""
-    with open_results(database) as results:
-        if lacking := _lacking_tables(results):
-            raise InputError(database, f"has no table {lacking[0]}; publish it again before the report")
-        page = _render(results)
+    """The last page keeps its side files until the new one is in its place, so that nobody opens half a report."""
+    files = SideFiles(target)
+    with open_page(database) as page:
+        chunks = write_chunks(page.source, files)
+        core = page.core(page.source.core(), files=files.addresses)
+        room = MOST_BYTES - len(page.render(core, {})) - _TAG_BYTES * len(chunks)
+        text = page.render(core, files.those_that_fit(chunks, room))
     with renamed_into(target) as draft:
-        draft.write_bytes(page.encode())
+        draft.write_bytes(text)
+    files.remove_unclaimed()
 
 
 def can_be_reported(database: Path) -> bool:
     with suppress(BankriskError), open_results(database) as results:
-        return not _lacking_tables(results)
+        return not _lacking(results)
     return False
 
 
-def _lacking_tables(results: Results) -> list[str]:
-    stored = {row["name"] for row in results.rows("SHOW TABLES")}
-    return [table.name for table in catalog.tables().values() if table.published and table.name not in stored]
-
-
-def _render(results: Results) -> str:
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([_HERE / "templates", PACKAGE_DIR]),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters |= _FILTERS
-    settings, currency = results.settings, results.rows("FROM currency")[0]["sign"]
-    templates.globals |= {"settings": settings, "tables": catalog.tables(), "currency": currency}
-    figures, views = load_figures(lambda text: templates.from_string(text).render(settings)), _views()
-    # Only the settings that the page uses: others may name the user's servers, and the page gets passed around.
-    wanted = {name: setting.split(".") for name, setting in display().page_settings.items()}
-    data = packed(
-        {
-            "frames": load_frames(results, figures, settings["scorecard"]),
-            "measures": [figure.model_dump() for figure in figures],
-            "settings": {name: settings[section][key] for name, (section, key) in wanted.items()},
+class Page:
+    def __init__(self, results: Results) -> None:
+        self.results, settings = results, results.settings
+        self._templates = jinja2.Environment(
+            loader=jinja2.FileSystemLoader([_HERE / "templates", PACKAGE_DIR]),
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        self._templates.filters |= _FILTERS
+        plain_text = self._templates.overlay(autoescape=False)
+        self._figures = load_figures(
+            lambda text: plain_text.from_string(text).render(settings) if "{" in text else text
+        )
+        self.source = FrameSource(results, self._figures)
+        self._templates.globals |= {
+            "settings": settings,
+            "tables": catalog.tables(),
+            "currency": results.rows("FROM currency")[0]["sign"],
+            "info": results.info,
+            "unloaded": results.unloaded_files,
+            "ageing": ageing_sources(results),
+            "stale_cure": STALE_CURE,
+            "measures": [figure for figure in self._figures if figure.role == "measure"],
         }
-    )
-    modules = import_map(views)
-    return templates.get_template("page.html").render(
-        info=results.info,
-        unloaded=results.unloaded_files,
-        stale=stale_sources(results),
-        stale_heading=STALE_HEADING,
-        measures=figures,
-        views=views,
-        data=data,
-        style=(_HERE / "static" / "report.css").read_text("utf-8"),
-        plotly=packed_text((resources.files("plotly") / "package_data" / "plotly.min.js").read_bytes()),
-        import_map=modules,
-        # Only scripts with this token run. It is a hash of the data, so no text in the data can hold it.
-        nonce=hashlib.sha256((data + modules).encode()).hexdigest(),
-    )
+
+    def core(self, frames: Frames, **values: Any) -> str:
+        # Only the settings that the page uses: others may name the user's servers, and the page gets passed around.
+        wanted = {name: setting.split(".") for name, setting in display().page_settings.items()}
+        values["settings"] = {name: self.results.settings[section][key] for name, (section, key) in wanted.items()}
+        values["figures"] = [figure.model_dump() for figure in self._figures]
+        sql = "SELECT max(date) AS day FROM (FROM shown_dates UNION SELECT date FROM quarters)"
+        return packed(frames, values | {"last_date": self.results.rows(sql)[0]["day"]})
+
+    def render(self, core: str, chunks: Mapping[str, str], is_memo: bool = False) -> bytes:
+        views = {name: view for name, view in _views().items() if name == "bank" or not is_memo}
+        modules = import_map(views)
+        page = self._templates.get_template("page.html").render(
+            views=views,
+            tabs=_tabs(views),
+            is_memo=is_memo,
+            chunks={"core": core, **chunks, "chart-library": _chart_library()},
+            style="".join(path.read_text("utf-8") for path in sorted((_HERE / "styles").glob("*.css"))),
+            import_map=modules,
+            # Only scripts with this token run. It is a hash of the data, so no text in the data can hold it.
+            nonce=hashlib.sha256((core + modules).encode()).hexdigest(),
+        )
+        return page.encode()
+
+
+@contextmanager
+def open_page(database: Path) -> Iterator[Page]:
+    with open_results(database) as results:
+        if lacking := _lacking(results):
+            raise InputError(database, f"has no {lacking[0]}; publish it again with `bankrisk run`")
+        yield Page(results)
+
+
+def _lacking(results: Results) -> list[str]:
+    sql = "SELECT table_name, list(column_name) FROM duckdb_columns() WHERE database_name = 'results' GROUP BY 1"
+    stored = dict(results.connection.execute(sql).fetchall())
+    return [
+        f"column {table.name}.{name}" if table.name in stored else f"table {table.name}"
+        for table in catalog.tables().values()
+        for name in table.column_names
+        if table.published and name not in stored.get(table.name, ())
+    ]
+
+
+@cache
+def _chart_library() -> str:
+    return packed_bytes((resources.files("plotly") / "package_data" / "plotly.min.js").read_bytes())
 
 
 def _views() -> dict[str, dict[str, Any]]:
@@ -107,3 +155,12 @@ def _views() -> dict[str, dict[str, Any]]:
         }
         for name, view in views
     }
+
+
+def _tabs(views: Mapping[str, Mapping[str, Any]]) -> dict[str, list[str]]:
+    """The views behind each tab."""
+    tabs: dict[str, list[str]] = {}
+    for name, view in views.items():
+        if "tab" in view:
+            tabs.setdefault(view.get("group") or view["tab"], []).append(name)
+    return tabs

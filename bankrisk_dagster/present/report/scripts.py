@@ -13,12 +13,14 @@ def import_map(views: Iterable[str]) -> str:
     shared = {f"report/{path.name}": path for path in sorted(Path(__file__).with_name("static").glob("*.js"))}
     own = {f"{path.parents[1].name}/{path.name}": path for path in measure_files("report/*.js")}
     sources = {name: path.read_text("utf-8") for name, path in (shared | own).items()}
-    sources["report/parts.js"] = _parts_module({view: [n for n in own if n.endswith(f"/{view}.js")] for view in views})
+    sources["report/parts.js"] = _parts_module(
+        {view: [n for n in sources if n.endswith(f"/{view}.js")] for view in views}
+    )
     return json.dumps({"imports": {name: _data_url(name, source) for name, source in sources.items()}})
 
 
 def _parts_module(modules: dict[str, list[str]]) -> str:
-    """A module that exports `parts`: for each view, the modules that the measures have for it."""
+    """A module that exports `parts`: for each view, the modules that are named after it."""
     names = [name for listed in modules.values() for name in listed]
     imports = [f"import * as part{number} from {json.dumps(name)};" for number, name in enumerate(names)]
     lists = [f"{view}: [{', '.join(f'part{names.index(name)}' for name in own)}]" for view, own in modules.items()]

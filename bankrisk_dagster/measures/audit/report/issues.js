@@ -1,10 +1,14 @@
 // Data issues, and changes since the run before.
 
-import { bankAddress, byId, element, setOptions, showFigure } from "report/dom.js";
+import { fromMenu, fromText } from "report/controls.js";
+import { bankNamedIn } from "report/directory.js";
+import { byId, element, showFigure } from "report/dom.js";
+import { showRows } from "report/estimates.js";
 import { capitalized, fixed, percent, quarter, spaced } from "report/format.js";
-import { matcher } from "report/search.js";
-import { bankNamedIn, distinct, frames, indexBy } from "report/store.js";
-import { numberColumn, sortableTable, textColumn } from "report/table.js";
+import { bankAddress } from "report/links.js";
+import { matcher } from "report/names.js";
+import { distinct, frames, indexBy } from "report/store.js";
+import { numberColumn, showTable, textColumn } from "report/table.js";
 
 const COMPARISONS = {
   call_against_fdic: "Call Reports against the FDIC",
@@ -21,6 +25,7 @@ function showReconciliation() {
     numberColumn("Banks", "banks", fixed),
     {
       label: "Agreeing",
+      storedAs: "fraction",
       lowFirst: true,
       value: (row) => row.share_agreeing,
       format: (share, row) =>
@@ -29,46 +34,38 @@ function showReconciliation() {
     numberColumn("Missing", "banks_missing", fixed),
     numberColumn("Gap in the total", "total_gap", percent),
   ];
-  showFigure("reconciliation", frames.reconciliation, null, (node) =>
-    sortableTable(node, {}, 10)(columns, frames.reconciliation),
-  );
+  showRows("reconciliation", frames.reconciliation, columns, { pageRows: 10 });
 }
 
-export function start() {
-  showReconciliation();
-  const [severityBox, searchBox] = [byId("issues-severity"), byId("issues-search")];
-  const [issueTable, changeTable] = ["#issues-table", "#changes"].map((id) =>
-    sortableTable(document.querySelector(`${id} .body`)),
-  );
-  const linked = (subject) => {
-    const bank = bankNamedIn(subject);
-    return bank ? element("a", { href: bankAddress(bank) }, subject) : subject;
-  };
-  const subject = textColumn("Subject", "subject", { format: linked });
-  const message = textColumn("Finding", "message", { class: "prose" });
+function linked(subject) {
+  const bank = bankNamedIn(subject);
+  return bank ? element("a", { href: bankAddress(bank) }, subject) : subject;
+}
 
-  function show() {
-    const matches = matcher(searchBox.value);
-    const isWanted = (row) => matches(`${row.subject} ${row.message} ${row.source ?? row.kind}`);
-    const issues = frames.issues.filter((row) => isWanted(row) && ["", row.severity].includes(severityBox.value));
-    showFigure("issues-table", frames.issues, null, () =>
-      issueTable([textColumn("Severity", "severity"), subject, message, textColumn("Found in", "source")], issues),
-    );
-    showFigure("changes", frames.changes, null, () =>
-      changeTable(
-        [textColumn("Kind", "kind"), subject, message, textColumn("Date", "date", { class: "unbroken" })],
-        frames.changes.filter(isWanted),
-      ),
-    );
-  }
-
+function chosenSeverity() {
   const withSeverity = indexBy(frames.issues, (row) => row.severity);
   const option = (severity) => [severity, `${capitalized(severity)} (${fixed(withSeverity(severity).length)})`];
-  setOptions(severityBox, [
-    ["", `All (${fixed(frames.issues.length)})`],
-    ...distinct(frames.issues, "severity").map(option),
-  ]);
-  severityBox.addEventListener("change", show);
-  searchBox.addEventListener("input", show);
-  show();
+  const pairs = [["", `All (${fixed(frames.issues.length)})`], ...distinct(frames.issues, "severity").map(option)];
+  return fromMenu(byId("issues-severity"), pairs);
+}
+
+export function show() {
+  const [severity, matches] = [chosenSeverity(), matcher(fromText(byId("issues-search")))];
+  const subject = textColumn("Subject", "subject", { format: linked });
+  const message = textColumn("Finding", "message", { class: "prose" });
+  const isWanted = (row) => matches(`${row.subject} ${row.message} ${row.source ?? row.kind}`);
+  const issues = frames.issues.filter((row) => isWanted(row) && ["", row.severity].includes(severity));
+  showFigure("issues-table", frames.issues, null, (node) =>
+    showTable(node, [textColumn("Severity", "severity"), subject, message, textColumn("Found in", "source")], issues),
+  );
+  const changeColumns = [
+    textColumn("Kind", "kind"),
+    subject,
+    message,
+    textColumn("Date", "date", { class: "unbroken" }),
+  ];
+  showFigure("changes", frames.changes, null, (node) =>
+    showTable(node, changeColumns, frames.changes.filter(isWanted)),
+  );
+  showReconciliation();
 }

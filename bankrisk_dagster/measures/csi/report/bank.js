@@ -4,7 +4,7 @@ import { csiLayout, zoneBadge } from "csi/zones.js";
 import { finding, small } from "report/dom.js";
 import { quarter } from "report/format.js";
 
-export function findings(latest) {
+export function findings({ latest }) {
   const row = latest("csi");
   if (!row?.zone || row.zone === "green") return null;
   return finding("alert", `Its CSI is in the ${row.zone} zone: capital is thin against bad loans`, quarter(row.date));

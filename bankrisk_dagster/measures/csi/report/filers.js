@@ -1,17 +1,15 @@
 // Columns of the table of all banks.
 
 import { zoneBadge } from "csi/zones.js";
-import { measureColumn } from "report/table.js";
 
 const zoneColumn = (label, name) => ({
+  name,
   label,
+  section: "Credit and capital",
   lowFirst: true,
-  value: (row) => (row[name] ? ["red", "orange", "green"].indexOf(row[name]) : null),
-  format: (_, row) => zoneBadge(row[name]),
+  value: ({ filings }) => (filings[name] ? ["red", "orange", "green"].indexOf(filings[name]) : null),
+  format: (_, { filings }) => zoneBadge(filings[name]),
+  fields: { [label]: ({ filings }) => filings[name] },
 });
 
-export const columns = () => [
-  measureColumn("csi", "ratio"),
-  zoneColumn("Zone", "zone"),
-  zoneColumn("Distressed zone", "distressed_zone"),
-];
+export const columns = [zoneColumn("CSI zone", "zone"), zoneColumn("Distressed CSI zone", "distressed_zone")];

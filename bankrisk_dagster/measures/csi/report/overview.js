@@ -4,7 +4,7 @@ import { csiLayout, zoneBadge, ZONES, zoneText } from "csi/zones.js";
 import { cautionLines, COLORS, drawChart, lineTrace, PERCENT_AXIS, quarterBars, tooltip } from "report/charts.js";
 import { showFigure } from "report/dom.js";
 import { counted, fixed, percent, quarter } from "report/format.js";
-import { addHeadline, filerNoun, toQuarter } from "report/panels.js";
+import { showHeadline, filerNoun, toQuarter } from "report/panels.js";
 import { frames, indexBy, lastDate, QUARTER_STEP } from "report/store.js";
 
 function drawSystemCsi(node, rows) {
@@ -18,7 +18,7 @@ function drawSystemCsi(node, rows) {
         : `Asset volatility ${percent(row.conditions)}, from ${counted(row.listed_firms, "listed bank")}`,
       cautionLines(row.caution),
     );
-  const marks = Object.entries(ZONES).map(([zone, { word, symbol, color }]) => {
+  const marks = Object.entries(ZONES).map(([zone, { word, symbol }]) => {
     const inZone = rows.filter((row) => row.zone === zone);
     return {
       name: word,
@@ -26,7 +26,7 @@ function drawSystemCsi(node, rows) {
       x: inZone.map((row) => row.date),
       y: inZone.map((row) => row.csi),
       marker: {
-        color,
+        color: COLORS[zone],
         size: zone === "green" ? 5 : 8,
         symbol: inZone.map((row) => symbol + (row.conditions_source === "none" ? "-open" : "")),
       },
@@ -52,7 +52,7 @@ function showZones() {
   const bars = ["red", "orange"].map((zone) =>
     quarterBars(rows, (row) => row[zone] / row.zoned, {
       name: zoneText(zone),
-      color: ZONES[zone].color,
+      color: COLORS[zone],
       pattern: zone === "orange" ? "/" : "",
       hover,
     }),
@@ -64,7 +64,7 @@ function showZones() {
     mode: "markers",
     cliponaxis: false,
   };
-  zeros.marker = { color: ZONES.green.color, size: 5 };
+  zeros.marker = { color: COLORS.green, size: 5 };
   showFigure(
     "system-zones",
     rows,
@@ -74,8 +74,8 @@ function showZones() {
   );
 }
 
-export function start() {
-  addHeadline(
+export function show() {
+  showHeadline(
     "CSI",
     frames.csi_system.findLast((row) => row.zone),
     (row) => [

@@ -27,4 +27,4 @@ function drawFailures(node) {
   });
 }
 
-export const start = () => showFigure("failures", frames.failures, toQuarter, drawFailures);
+export const show = () => showFigure("failures", frames.failures, toQuarter, drawFailures);

@@ -1,12 +1,13 @@
 // How CSI's zones look.
 
+import { COLORS } from "report/charts.js";
 import { element } from "report/dom.js";
 import { settings } from "report/store.js";
 
 export const ZONES = {
-  green: { mark: "●", word: "Green", symbol: "circle", color: "#2b7a4b" },
-  orange: { mark: "◆", word: "Orange", symbol: "diamond", color: "#d9820b" },
-  red: { mark: "▼", word: "Red", symbol: "triangle-down", color: "#b3261e" },
+  green: { mark: "●", word: "Green", symbol: "circle" },
+  orange: { mark: "◆", word: "Orange", symbol: "diamond" },
+  red: { mark: "▼", word: "Red", symbol: "triangle-down" },
 };
 export const zoneText = (zone) => `${ZONES[zone].mark} ${ZONES[zone].word}`;
 export const zoneBadge = (zone) => element("span", { class: `zone ${zone}` }, zoneText(zone));
@@ -35,12 +36,12 @@ export function csiLayout(values) {
       x1: 1,
       y0: at ? settings.red_below : low,
       y1: limit,
-      fillcolor: `${ZONES[zone].color}1c`,
+      fillcolor: `${COLORS[zone]}1c`,
       line: { width: 0 },
       label: {
         text: `${zoneText(zone)} below ${limit} `,
         textposition: "middle right",
-        font: { size: 11, color: "#39434e" },
+        font: { size: 11, color: COLORS.ink },
       },
     })),
   };

@@ -1,16 +1,16 @@
 // How the measures did in past episodes.
 
+import { showConclusions } from "distress/conclusions.js";
 import { COLORS, drawChart } from "report/charts.js";
 import { element, showFigure } from "report/dom.js";
-import { showGrouped, tableOf } from "report/estimates.js";
+import { showGrouped, showRows, tableOf } from "report/estimates.js";
 import { capitalized, fixed, percent, spaced } from "report/format.js";
 import { frames, indexBy } from "report/store.js";
-import { numberColumn, sortableTable, textColumn } from "report/table.js";
+import { numberColumn, showTable, textColumn } from "report/table.js";
 
 const NAMES = { logit: "Failure risk", csi: "CSI", texas_ratio: "Texas ratio" };
 const score = (value) => fixed(value, 2);
 const count = (label, name) => numberColumn(label, name, fixed, { unit: "count" });
-const showTable = (id, rows, columns) => showFigure(id, rows, null, (node) => tableOf(columns)(node)(rows));
 
 function drawCalibration(node, rows) {
   const bars = (name, label, color) => ({
@@ -33,41 +33,47 @@ function showBands(rows) {
     return {
       label,
       unit: "failed / expected",
+      fields: Object.fromEntries(
+        ["failures", "expected_failures"].map((name) => [
+          `${label}: ${spaced(name)}`,
+          (row) => (bands(row).length ? total(bands(row), name) : null),
+        ]),
+      ),
       value: (row) => (bands(row).length ? total(bands(row), "failures") : null),
       format: (failures, row) => `${fixed(failures)} / ${fixed(total(bands(row), "expected_failures"), 1)}`,
     };
   };
   const bandLabel = (start) => (start ? `From ${fixed(100 * start, start < 0.01 ? 1 : 0)}%` : "Under 0.1%");
   const years = [...new Set(rows.map((row) => row.year))].map((year) => ({ year }));
-  showTable("failure-bands", years, [
+  showRows("failure-bands", years, [
     textColumn("Filings of December", "year", { format: String }),
     column("All banks", () => true),
     ...starts.map((start) => column(bandLabel(start), (band) => band.from_probability === start)),
   ]);
 }
 
-function scoreTable(node) {
-  const table = sortableTable(node);
-  const verdict = (text) => element(text === "helped" ? "strong" : "span", {}, capitalized(text));
+function scoreTable(node, rows) {
+  const rating = (text) => element(text === "helped" ? "strong" : "span", {}, capitalized(text));
   const columns = [
     textColumn("Measure", "measure", { class: "name" }),
     numberColumn("Score", "score", score),
-    textColumn("Verdict", "verdict", { format: verdict }),
+    textColumn("Rating", "rating", { format: rating }),
     count("Banks", "banks"),
   ];
-  const hasFailures = (rows) => rows.some((row) => row.failures != null);
-  return (rows) => table(hasFailures(rows) ? [...columns, count("Failures", "failures")] : columns, rows);
+  const hasFailures = rows.some((row) => row.failures != null);
+  showTable(node, hasFailures ? [...columns, count("Failures", "failures")] : columns, rows);
 }
 
-export function start() {
+export function show() {
+  showConclusions();
   showGrouped("track-record", frames.track_record, {
     label: "Episode and outcome",
     groupOf: (row) => `${row.episode}: ${row.outcome}`,
     first: (row) => row.episode === "2023" && row.outcome === "stock loss",
     asOf: (row) => (row.known_on ? `as known on ${row.known_on}` : "as marked each December"),
-    start: scoreTable,
+    draw: scoreTable,
   });
-  showTable("signal-record", frames.signal_record, [
+  showRows("signal-record", frames.signal_record, [
     textColumn("Mark", "signal", { class: "name" }),
     textColumn("Filings", "period", { format: capitalized }),
     numberColumn("Marked", "marked_share", percent),
@@ -75,14 +81,14 @@ export function start() {
     numberColumn("Among all", "loss_rate", percent),
     count("Banks", "banks"),
   ]);
-  showTable("market-record", frames.market_measure_record, [
+  showRows("market-record", frames.market_measure_record, [
     textColumn("Measure", "measure", { class: "name" }),
     ...[2008, 2020, 2023].map((year) => numberColumn(String(year), `in_${year}`, score)),
   ]);
   const years = frames.failure_backtest.filter((row) => row.measure === "logit" && row.period !== "all");
   showFigure("failure-calibration", years, null, (node) => drawCalibration(node, years));
   showBands(frames.failure_calibration_by_year);
-  showTable("csi-record", frames.csi_record, [
+  showRows("csi-record", frames.csi_record, [
     textColumn("Zone", "zone", { format: capitalized }),
     numberColumn("Within years", "years", fixed),
     numberColumn("Failed", "failure_rate", percent),
@@ -92,7 +98,7 @@ export function start() {
     label: "Filings of December",
     groupOf: (row) => capitalized(spaced(row.period)),
     first: (row) => row.period === "all",
-    start: tableOf([
+    draw: tableOf([
       textColumn("Measure", "measure", { format: (name) => NAMES[name], class: "name" }),
       numberColumn("Area under ROC", "area_under_roc", (value) => fixed(value, 3)),
       numberColumn("Precision", "average_precision", score),

@@ -2,7 +2,7 @@
 
 import { COLORS, drawChart, lineTrace, PERCENT_AXIS, tooltip } from "report/charts.js";
 import { showFigure } from "report/dom.js";
-import { showGrouped, tableOf } from "report/estimates.js";
+import { showGrouped, showRows } from "report/estimates.js";
 import { capitalized, counted, fixed, money, percent, quarter } from "report/format.js";
 import { toQuarter } from "report/panels.js";
 import { frames, indexBy, QUARTER_STEP } from "report/store.js";
@@ -15,7 +15,7 @@ const CLASSES = {
   securities: "Other securities",
 };
 
-const drawBacktest = (node) => (rows) => {
+const drawBacktest = (node, rows) => {
   const line = (column, name, options) => {
     const hover = (row) => tooltip(`${quarter(row.date)}: ${money(row[column])}`, name, counted(row.banks, "bank"));
     return lineTrace(rows, (row) => row[column] / 1000, { name, step: QUARTER_STEP, hover, ...options });
@@ -56,14 +56,14 @@ function drawInflationBySize(node) {
   drawChart(node, traces, { yaxis: { ...PERCENT_AXIS, rangemode: "tozero" } });
 }
 
-export function start() {
+export function show() {
   const groupOf = (row) => CLASSES[row.claim_class];
   showGrouped("backtest", frames.securities_backtest, {
     label: "Class",
     groupOf,
     asOf: toQuarter,
-    start: drawBacktest,
+    draw: drawBacktest,
   });
-  showFigure("marks-bridge", frames.marks_bridge, null, (node) => tableOf(BRIDGE_COLUMNS)(node)(frames.marks_bridge));
+  showRows("marks-bridge", frames.marks_bridge, BRIDGE_COLUMNS);
   showFigure("inflation-by-size", frames.inflation_by_size, toQuarter, drawInflationBySize);
 }

@@ -1,13 +1,15 @@
 // Liquidity risk over all filers.
 
+import { loadSpreads } from "report/chunks.js";
 import { fixed, percent, quarter } from "report/format.js";
-import { addHeadline, filerNoun, showFilerSpread, spreadsOf } from "report/panels.js";
+import { showHeadline, filerNoun, showFilerSpread } from "report/panels.js";
 
-export function start() {
-  addHeadline("Liquidity risk", spreadsOf("liquidity_risk").at(-1), (row) => [
+export async function show() {
+  const { spreadsOf } = await loadSpreads();
+  showHeadline("Liquidity risk", spreadsOf("liquidity_risk").at(-1), (row) => [
     percent(row.p50),
-    `of assets, the median of ${fixed(row.filers)} ${filerNoun(row)}`,
+    `of assets, the median of ${fixed(row.peers)} ${filerNoun(row)}`,
     quarter(row.date),
   ]);
-  showFilerSpread("system-liquidity", "liquidity_risk");
+  await showFilerSpread("system-liquidity", "liquidity_risk");
 }

@@ -4,10 +4,15 @@ import { finding } from "report/dom.js";
 import { money, setting } from "report/format.js";
 import { settings } from "report/store.js";
 
-export function findings(latest) {
+export function findings({ bank, latest }) {
   const row = latest("srisk");
   const crash = `a ${setting(settings.market_fall)} market fall`;
-  const lacks = (amount, when) => finding("alert", `It would lack ${money(amount)} of capital after ${when}`, row.date);
+  const lacks = (amount, when) =>
+    finding(
+      "alert",
+      `${bank.ticker ? "It" : "Its holder"} would lack ${money(amount)} of capital after ${when}`,
+      row.date,
+    );
   if (row?.srisk > 0) return lacks(row.srisk, crash);
   return row?.srisk_c > 0 && lacks(row.srisk_c, `${crash} with credit lines drawn heavily`);
 }

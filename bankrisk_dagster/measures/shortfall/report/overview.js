@@ -1,10 +1,14 @@
 // The system's SRISK, and the largest shortfalls.
 
 import { cautionLines, COLORS, drawChart, lineTrace, tooltip } from "report/charts.js";
-import { bankLink, byId, cautionTag, element, fill, present, showFigure } from "report/dom.js";
+import { loadMarket } from "report/chunks.js";
+import { fromMenu } from "report/controls.js";
+import { bankWithTicker } from "report/directory.js";
+import { byId, cautionTag, element, fill, present, showFigure } from "report/dom.js";
 import { counted, daysBetween, fixed, money, shifted } from "report/format.js";
-import { addHeadline } from "report/panels.js";
-import { findBank, frames, MARKET_STEP, marketOn } from "report/store.js";
+import { bankLink } from "report/links.js";
+import { showHeadline } from "report/panels.js";
+import { frames, MARKET_STEP } from "report/store.js";
 
 const hasAddons = (row) => row.srisk_c_high != null && 2 * row.firms_with_addons >= row.firms;
 
@@ -28,7 +32,7 @@ function drawSystemSrisk(node, rows) {
     y0: 0,
     y1: 1,
     layer: "below",
-    line: { color: "#9aa4af", width: 1, dash: "dot" },
+    line: { color: COLORS.rule, width: 1, dash: "dot" },
   };
   const traces = [
     line((row) => row.srisk / 1000, { name: "SRISK", color: COLORS.main }),
@@ -64,20 +68,16 @@ function coverageChange(row) {
 }
 
 function showSystemSrisk() {
-  const [all, yearsBox] = [frames.srisk_system, byId("system-years")];
-  const recent = () => all.filter((row) => daysBetween(row.date, all.at(-1).date) <= yearsBox.value * 366);
-  const show = () =>
-    showFigure(
-      "system-srisk",
-      all,
-      (row) => `to ${row.date}`,
-      (node) => drawSystemSrisk(node, recent()),
-    );
-  const changes = frames.coverage_breaks;
-  fill(document.querySelector("#coverage ul"), changes.map(coverageChange));
-  byId("coverage").hidden = changes.length === 0;
-  yearsBox.addEventListener("change", show);
-  show();
+  const [all, years] = [frames.srisk_system, fromMenu(byId("system-years"), null, 1000)];
+  const recent = all.filter((row) => daysBetween(row.date, all.at(-1).date) <= years * 366);
+  showFigure(
+    "system-srisk",
+    recent,
+    (row) => `to ${row.date}`,
+    (node) => drawSystemSrisk(node, recent),
+  );
+  fill(document.querySelector("#coverage ul"), frames.coverage_breaks.map(coverageChange));
+  byId("coverage").hidden = frames.coverage_breaks.length === 0;
 }
 
 function drawLargestSrisk(node, rows) {
@@ -85,23 +85,23 @@ function drawLargestSrisk(node, rows) {
     element(
       "li",
       {},
-      element("span", { class: "leader" }, bankLink(findBank(row.ticker)), cautionTag(row.srisk_caution)),
+      element("span", { class: "leader" }, bankLink(bankWithTicker(row.ticker)), cautionTag(row.srisk_caution)),
       element("span", {}, element("i", { style: `width: ${(100 * row.srisk) / rows[0].srisk}%` })),
       fixed(row.srisk / 1000, rows[0].srisk < 10_000 ? 3 : 1),
     );
-  node.classList.remove("chart");
   fill(node, element("ol", { class: "leaders" }, rows.map(bar)));
 }
 
 const withoutCaution = (row) => row && Object.create(row, { caution: { value: null } });
 
-function fallbackOn(date) {
-  const firms = marketOn(date).filter((row) => row.srisk_c_basis === "call_group" && row.srisk_c != null);
+function fallbackIn(rows) {
+  const firms = rows.filter((row) => row.srisk_c_basis === "call_group" && row.srisk_c != null);
   return firms.length ? `. From Call Reports for ${counted(firms.length, "firm")}` : "";
 }
 
-export function start() {
-  addHeadline("SRISK", frames.srisk_system.at(-1), (row) => [
+export async function show() {
+  const market = await loadMarket();
+  showHeadline("SRISK", frames.srisk_system.at(-1), (row) => [
     money(row.srisk),
     `${row.firms_short} of ${counted(row.firms, "listed firm")} short of capital in a crash`,
     row.date,
@@ -109,13 +109,13 @@ export function start() {
   const withAddons = frames.srisk_system.findLast((row) => row.srisk_c_low != null && row.srisk_c_high != null);
   // Its caution is that of SRISK, which needs saying only once for a date.
   const addons = withAddons?.date === frames.srisk_system.at(-1)?.date ? withoutCaution(withAddons) : withAddons;
-  addHeadline("SRISK^C", addons, (row) => [
+  showHeadline("SRISK^C", addons, (row) => [
     money(row.srisk_c_high),
-    `with credit lines drawn; ${money(row.srisk_c_low)} in the low scenario${fallbackOn(row.date)}`,
+    `with credit lines drawn; ${money(row.srisk_c_low)} in the low scenario${fallbackIn(market.on(row.date))}`,
     row.date,
   ]);
   showSystemSrisk();
-  const short = marketOn(frames.srisk_system.at(-1)?.date).filter((row) => row.srisk > 0);
+  const short = market.on(frames.srisk_system.at(-1)?.date).filter((row) => row.srisk > 0);
   const largest = short.sort((a, b) => b.srisk - a.srisk).slice(0, 10);
   showFigure(
     "largest-srisk",

@@ -1,11 +1,17 @@
 // The SRISK ranking, recomputed as the sliders move.
 
-import { bankLink, byId, cautionTag, element, fill, present, setOptions, showFigure, small } from "report/dom.js";
+import { choose } from "report/address.js";
+import { searchIn } from "report/bank_filters.js";
+import { loadMarket } from "report/chunks.js";
+import { fromMenu, fromNumber, labelSlider } from "report/controls.js";
+import { bankWithTicker } from "report/directory.js";
+import { byId, element, fill, present, showFigure, small } from "report/dom.js";
 import { counted, fixed, millions, money, percent, setting } from "report/format.js";
-import { matcher, searchText, SUGGESTIONS } from "report/search.js";
-import { distinct, findBank, frames, marketOf, marketOn, settings, thinOn } from "report/store.js";
-import { bankColumn, numberColumn, sortableTable, sortedBy } from "report/table.js";
+import { bankLink } from "report/links.js";
+import { cached, distinct, frames, settings, thinOn } from "report/store.js";
+import { bankColumn, numberColumn, showTable, sortedBy } from "report/table.js";
 
+const MOST_ELSEWHERE = 8;
 const STORED = { method: settings.lrmes_method, fall: settings.market_fall, k: settings.k };
 const isStored = (choice) => Object.keys(STORED).every((name) => choice[name] === STORED[name]);
 
@@ -15,13 +21,13 @@ function lrmesUnder(row, { method, fall }) {
   return row.beta == null ? null : 1 - (1 - fall) ** row.beta;
 }
 
-function rankedFirms(date, choice) {
-  const firms = marketOn(date).map((row) => {
+function rankedFirms(rows, choice) {
+  const firms = rows.map((row) => {
     const k = row.has_own_k ? row.k : choice.k;
     const lrmes = lrmesUnder(row, choice);
     const known = lrmes != null && row.debt != null && row.market_cap != null;
     const srisk = known ? k * row.debt - (1 - k) * (1 - lrmes) * row.market_cap : null;
-    return { row, bank: findBank(row.ticker), lrmes, srisk };
+    return { row, bank: bankWithTicker(row.ticker), lrmes, srisk };
   });
   const ranked = sortedBy(firms, { value: (firm) => firm.srisk }, true);
   const total = ranked.reduce((sum, firm) => sum + Math.max(firm.srisk ?? 0, 0), 0);
@@ -35,9 +41,8 @@ function rankedFirms(date, choice) {
 
 function rankingColumns(choice) {
   const stored = (label, name, format, rest) => ({
-    label,
+    ...numberColumn(label, name, format),
     value: (firm) => firm.row[name],
-    format: (value) => format(value),
     ...rest,
   });
   const signed = (value) => (value > 0 ? "+" : "") + millions(value);
@@ -45,17 +50,14 @@ function rankingColumns(choice) {
   const moved = ({ srisk, row }) => (srisk == null || row.srisk == null ? null : srisk - row.srisk);
   const comparisons = isStored(choice)
     ? [
-        stored("Change", "srisk_change", signed, { unit: "on the date before" }),
+        stored("Change", "srisk_change", signed, { unit: "on the date before", storedAs: "millions" }),
         stored("SRISK^C", "srisk_c", millions, {
           unit: "high scenario",
-          format: (value, { row }) => [
-            millions(value),
-            row.srisk_c_caution !== row.srisk_caution && cautionTag(row.srisk_c_caution),
-          ],
+          caution: ({ row }) => row.srisk_c != null && row.srisk_c_caution !== row.srisk_caution && row.srisk_c_caution,
           reason: ({ row }) => row.srisk != null && row.srisk_c_status,
         }),
       ]
-    : [{ label: "Change", unit: "on stored SRISK", value: moved, format: signed }];
+    : [{ label: "Change", unit: "on stored SRISK", storedAs: "millions", value: moved, format: signed }];
   return [
     numberColumn("Rank", "rank", fixed, { lowFirst: true, class: "rank" }),
     bankColumn("Firm", (firm) => firm.bank),
@@ -66,14 +68,18 @@ function rankingColumns(choice) {
       value: (firm) => firm.srisk,
       format: (value, firm) => [
         element("data", { value, class: value > 0 ? "short" : null }, millions(value)),
-        cautionTag(firm.row.srisk_caution),
-        choice.method !== STORED.method && !firm.row.srisk_caution && cautionTag(firm.row.lrmes_caution),
         ownK(firm),
       ],
+      storedAs: "millions",
+      caution: ({ row, srisk }) =>
+        srisk != null && (row.srisk_caution ?? (choice.method !== STORED.method && row.lrmes_caution)),
       reason: ({ row }) =>
         [row.srisk_status, row.lrmes_status, "no LRMES by this method"].find((status) => status && status !== "ok"),
     },
-    numberColumn("Share", "share", (share) => (share ? percent(share) : "surplus"), { unit: "of the total" }),
+    numberColumn("Share", "share", (share) => (share ? percent(share) : "surplus"), {
+      unit: "of the total",
+      storedAs: "fraction",
+    }),
     ...comparisons,
     numberColumn("LRMES", "lrmes", percent, { unit: "of equity" }),
     stored("Beta", "beta", (beta) => fixed(beta, 2)),
@@ -94,80 +100,69 @@ function rankingNote(choice, ranked) {
   ]).join(" ");
 }
 
-function firmsOnOtherDates(date, matches) {
+function firmsOnOtherDates(market, date, isFound) {
   const isElsewhere = (rows) => rows.length > 0 && !rows.some((row) => row.date === date);
-  const banks = frames.banks
-    .filter((bank) => isElsewhere(marketOf(bank.ticker)) && matches(searchText(bank)))
-    .slice(0, SUGGESTIONS);
+  const tickers = frames.stocks.map((row) => row.ticker).filter((ticker) => isElsewhere(market.of(ticker)));
   const span = (rows) => ` has prices from ${rows[0].date} to ${rows.at(-1).date}, but none on this date.`;
-  return banks.map((bank) => element("li", {}, bankLink(bank), span(marketOf(bank.ticker))));
+  const banks = tickers.map(bankWithTicker).filter(isFound).slice(0, MOST_ELSEWHERE);
+  return banks.map((bank) => element("li", {}, bankLink(bank), span(market.of(bank.stock))));
 }
 
-export function start() {
-  const dates = distinct(frames.market, "date").sort().reverse();
-  const [dateBox, methodBox, searchBox] = ["date", "method", "search"].map((name) => byId(`ranking-${name}`));
-  const table = sortableTable(
-    document.querySelector("#ranking-table .body"),
-    { label: "SRISK", descending: true },
-    250,
-  );
-  let choice = { ...STORED };
+const datesWithFigures = cached((market) =>
+  distinct(
+    market.rows.filter((row) => row.srisk != null),
+    "date",
+  )
+    .sort()
+    .reverse(),
+);
 
-  function show() {
-    const { ranked, total } = rankedFirms(dateBox.value, choice);
-    const matches = matcher(searchBox.value);
-    const count = (test) => ranked.filter(test).length;
-    const covered = count((firm) => firm.srisk != null);
-    const summary = [
-      element("strong", {}, money(total)),
-      ` in all: ${count((firm) => firm.srisk > 0)} of ${counted(covered, "firm")} short of capital`,
-    ];
-    const thin = thinOn("srisk", { date: dateBox.value });
-    const noTotal =
-      thin && `No total: only ${covered} of the usual ${thin.usual_banks} firms have an SRISK on this date.`;
-    const caution = frames.srisk_system.find((row) => row.date === dateBox.value)?.caution;
-    fill(byId("ranking-total"), covered ? (noTotal ?? summary) : "No firm has an SRISK on this date.");
-    fill(byId("ranking-note"), caution && `Caution: ${caution}. `, rankingNote(choice, ranked));
-    for (const name of ["fall", "k"]) {
-      byId(name).value = choice[name] * 100;
-      fill(byId(`${name}-value`), setting(choice[name]));
-    }
-    methodBox.value = choice.method;
-    byId("fall").disabled = choice.method !== "beta";
-    byId("ranking-reset").disabled = isStored(choice);
-    fill(byId("ranking-elsewhere"), searchBox.value.trim() && firmsOnOtherDates(dateBox.value, matches));
-    showFigure(
-      "ranking-table",
-      ranked,
-      () => `as of ${dateBox.value}`,
-      () =>
-        table(
-          rankingColumns(choice),
-          ranked.filter((firm) => matches(searchText(firm.bank))),
-        ),
-    );
-  }
+function fromSlider(name) {
+  const [slider, stored] = [byId(name), STORED[name] * 100];
+  const value = fromNumber(slider, stored);
+  // The run's own value may lie between two notches; the nearest one stands for it.
+  return Math.abs(value - stored) <= slider.step / 2 ? STORED[name] : value / 100;
+}
 
-  const choose = (changes) => {
-    choice = { ...choice, ...changes };
-    show();
+function chosenCrash() {
+  const choice = {
+    method: fromMenu(byId("ranking-method"), null, STORED.method),
+    fall: fromSlider("fall"),
+    k: fromSlider("k"),
   };
-  for (const name of ["fall", "k"]) {
-    byId(name).addEventListener("input", ({ target }) => {
-      // The run's own value may lie between two notches; the nearest one stands for it.
-      const isNearest = Math.abs(target.value - STORED[name] * 100) <= target.step / 2;
-      choose({ [name]: isNearest ? STORED[name] : target.value / 100 });
-    });
-  }
-  methodBox.addEventListener("change", () => choose({ method: methodBox.value, fall: STORED.fall }));
-  byId("ranking-reset").addEventListener("click", () => choose(STORED));
-  dateBox.addEventListener("change", show);
-  searchBox.addEventListener("input", show);
-  setOptions(
-    dateBox,
-    dates.map((date) => [date, thinOn("srisk", { date }) ? `${date} (few firms)` : date]),
+  byId("fall").disabled = choice.method !== "beta";
+  if (choice.method !== "beta") [choice.fall, byId("fall").value] = [STORED.fall, STORED.fall * 100];
+  for (const name of ["fall", "k"]) labelSlider(byId(name), setting(choice[name]));
+  byId("ranking-reset").onclick = () => choose({ method: null, fall: null, k: null });
+  return choice;
+}
+
+function totalOn(date, ranked, total) {
+  const count = (test) => ranked.filter(test).length;
+  const [covered, thin] = [count((firm) => firm.srisk != null), thinOn("srisk", { date })];
+  if (covered === 0) return "No firm has an SRISK on this date.";
+  if (thin) return `No total: only ${covered} of the usual ${thin.usual_banks} firms have an SRISK on this date.`;
+  return [
+    element("strong", {}, money(total)),
+    ` in all: ${count((firm) => firm.srisk > 0)} of ${counted(covered, "firm")} short of capital`,
+  ];
+}
+
+export async function show() {
+  const market = await loadMarket();
+  const dates = datesWithFigures(market);
+  const pairs = dates.map((date) => [date, thinOn("srisk", { date }) ? `${date} (few firms)` : date]);
+  const date = fromMenu(byId("ranking-date"), pairs, frames.srisk_system.at(-1)?.date);
+  const [choice, isFound] = [chosenCrash(), searchIn(byId("ranking-view"))];
+  const { ranked, total } = rankedFirms(market.on(date), choice);
+  const caution = frames.srisk_system.find((row) => row.date === date)?.caution;
+  byId("ranking-controls").hidden = byId("ranking-search").parentNode.hidden = dates.length === 0;
+  fill(byId("ranking-total"), totalOn(date, ranked, total));
+  fill(byId("ranking-note"), caution && `Caution: ${caution}. `, rankingNote(choice, ranked));
+  fill(byId("ranking-elsewhere"), byId("ranking-search").value.trim() && firmsOnOtherDates(market, date, isFound));
+  const about = () => `as of ${date}, with a fall of ${setting(choice.fall)} and a k of ${setting(choice.k)}`;
+  const rows = ranked.filter((firm) => isFound(firm.bank));
+  showFigure("ranking-table", ranked, about, (node) =>
+    showTable(node, rankingColumns(choice), rows, { sortName: "sort", order: "-SRISK", pageRows: 250 }),
   );
-  dateBox.value = frames.srisk_system.at(-1)?.date ?? dates[0];
-  byId("ranking-controls").hidden = searchBox.parentNode.hidden = dates.length === 0;
-  show();
 }

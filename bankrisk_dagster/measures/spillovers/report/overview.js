@@ -60,7 +60,7 @@ function drawNetwork(node) {
   });
 }
 
-export function start() {
+export function show() {
   showFigure("connectedness", frames.connectedness, (row) => `to ${row.date}`, drawTotals);
   showFigure("spillover-network", frames.spillovers, (row) => `on ${row.date}`, drawNetwork);
 }

@@ -2,22 +2,22 @@
 
 import { COLORS, drawChart, lineTrace, PERCENT_AXIS, tooltip } from "report/charts.js";
 import { showFigure } from "report/dom.js";
-import { showGrouped, tableOf } from "report/estimates.js";
+import { showGrouped, showRows } from "report/estimates.js";
 import { capitalized, counted, fixed, percent, quarter, spaced } from "report/format.js";
 import { toQuarter } from "report/panels.js";
 import { frames, QUARTER_STEP } from "report/store.js";
 import { numberColumn, textColumn } from "report/table.js";
 
-const PORTFOLIOS = {
+const portfolios = () => ({
   "high liquidity risk": { color: COLORS.second },
   "low liquidity risk": { color: COLORS.main },
   "all banks": { color: COLORS.third, width: 1 },
   market: { color: COLORS.grey, dash: "dash" },
   "borrowers with a credit line": { color: COLORS.main, dash: "dot", visible: "legendonly" },
   "borrowers without a credit line": { color: COLORS.second, dash: "dot", visible: "legendonly" },
-};
+});
 
-const drawPaths = (node) => (rows) => {
+const drawPaths = (node, rows) => {
   const hover = (row) => tooltip(`${row.date}: ${percent(row.cumulative_return)}`, counted(row.stocks, "stock"));
   const line = ([name, style]) =>
     lineTrace(
@@ -25,7 +25,7 @@ const drawPaths = (node) => (rows) => {
       (row) => row.cumulative_return,
       { name: capitalized(name), step: 10, hover, ...style },
     );
-  drawChart(node, Object.entries(PORTFOLIOS).map(line), { yaxis: PERCENT_AXIS });
+  drawChart(node, Object.entries(portfolios()).map(line), { yaxis: PERCENT_AXIS });
 };
 
 function drawDrawdowns(node) {
@@ -46,6 +46,9 @@ function drawDrawdowns(node) {
 
 const ratioColumn = (label, ratio) => ({
   label,
+  fields: Object.fromEntries(
+    ["before", "after"].map((when) => [`${label} ${when} (fraction)`, (row) => row[`${ratio}_ratio_${when}`]]),
+  ),
   value: (row) => row[`${ratio}_ratio_after`],
   format: (after, row) =>
     (row[`${ratio}_ratio_before`] == null ? "" : `${percent(row[`${ratio}_ratio_before`])} to `) + percent(after),
@@ -66,8 +69,8 @@ export function showEpisodes() {
     groupOf: (row) => capitalized(spaced(row.study)),
     first: (row) => row.study === "covid_crash",
     asOf: (row) => `to ${row.date}`,
-    start: drawPaths,
+    draw: drawPaths,
   });
   showFigure("system-drawdowns", frames.system_drawdowns, toQuarter, drawDrawdowns);
-  showFigure("stress-totals", frames.stress_totals, null, (node) => tableOf(TOTAL_COLUMNS)(node)(frames.stress_totals));
+  showRows("stress-totals", frames.stress_totals, TOTAL_COLUMNS);
 }

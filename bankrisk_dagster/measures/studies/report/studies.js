@@ -56,7 +56,7 @@ function showStressTests() {
     first: (row) =>
       row.market_measure === "stressed_market_leverage" && row.supervisory_measure === "leverage_ratio_min",
     asOf,
-    start: (node) => (rows) => drawEstimates(node, [dots(rows)], distinct(rows, "exercise"), { range }),
+    draw: (node, rows) => drawEstimates(node, [dots(rows)], distinct(rows, "exercise"), { range }),
   });
   const colors = [COLORS.main, COLORS.second, COLORS.third, COLORS.grey];
   const byPredictor = (rows) =>
@@ -72,7 +72,7 @@ function showStressTests() {
     label: "What happened",
     groupOf: (row) => capitalized(spaced(row.outcome)),
     asOf,
-    start: (node) => (rows) => drawEstimates(node, byPredictor(rows), distinct(rows, "exercise"), { range }),
+    draw: (node, rows) => drawEstimates(node, byPredictor(rows), distinct(rows, "exercise"), { range }),
   });
 }
 
@@ -88,7 +88,7 @@ function showRegressions() {
         `${row.errors} errors`,
         row.missing_controls && `left out: ${spaced(row.missing_controls)}`,
       ]).join(" · "),
-    start: tableOf([
+    draw: tableOf([
       textColumn("Term", "term", { format: spaced, class: "name" }),
       {
         label: "Coefficient",
@@ -101,7 +101,7 @@ function showRegressions() {
   });
 }
 
-export function start() {
+export function show() {
   showEpisodes();
   const lastDay = () => `windows to ${distinct(frames.return_slopes, "end_date").sort().at(-1)}`;
   showFigure("return-slopes", frames.return_slopes, lastDay, drawReturnSlopes);

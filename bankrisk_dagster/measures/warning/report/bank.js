@@ -21,7 +21,7 @@ function scorecardFlags(filing, flags) {
   );
 }
 
-export function findings(latest) {
+export function findings({ latest }) {
   const filing = latest("csi");
   // A current shortfall has a finding of its own.
   const isShort = latest("srisk")?.srisk > 0;

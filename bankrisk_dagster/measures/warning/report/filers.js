@@ -1,16 +1,16 @@
 // Columns of the table of all banks.
 
-import { element } from "report/dom.js";
-import { measureColumn } from "report/table.js";
+import { disclosure } from "report/dom.js";
 
-export const columns = () => [
-  measureColumn("unrealized_gain_to_tier1", "of Tier 1", "Unrealized gain"),
+export const columns = [
   {
+    name: "flags_raised",
     label: "Flags",
-    value: (row) => row.flags_raised,
-    format: (count, row) =>
-      count
-        ? element("span", { class: "flagged", title: row.flags }, `▲ ${count}`)
-        : `none of ${row.flags_tested} tested`,
+    section: "Credit and capital",
+    storedAs: "count",
+    value: ({ filings }) => filings.flags_raised,
+    format: (count, { filings }) =>
+      count ? disclosure(`▲ ${count}`, "link flagged", filings.flags) : `0 of ${filings.flags_tested}`,
+    fields: { "Flags (count)": ({ filings }) => filings.flags_raised, Flags: ({ filings }) => filings.flags },
   },
 ];

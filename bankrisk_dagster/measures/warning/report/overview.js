@@ -2,4 +2,4 @@
 
 import { showFilerSpread } from "report/panels.js";
 
-export const start = () => showFilerSpread("system-unrealized", "unrealized_gain_to_tier1");
+export const show = () => showFilerSpread("system-unrealized", "unrealized_gain_to_tier1");

@@ -17,13 +17,13 @@ const FLAG_NAMES = {
   default: "Short distance to default",
 };
 
-export function start() {
+export function show() {
   const banks = (label, name) => numberColumn(label, name, fixed, { unit: "count" });
   showGrouped("flag-tests", frames.flag_tests, {
     label: "Episode and outcome",
     groupOf: (row) => capitalized(spaced(`${row.episode}: ${row.outcome}`)),
     asOf: (row) => (row.outcome === "stock_return" ? `${row.start_date} to ${row.end_date}` : `from ${row.start_date}`),
-    start: tableOf([
+    draw: tableOf([
       textColumn("Flag", "flag", { format: (flag) => FLAG_NAMES[flag] ?? flag, class: "name" }),
       numberColumn("Flagged", "flagged_mean", percent, { reason: () => "no such bank" }),
       numberColumn("Others", "other_mean", percent, { reason: () => "no such bank" }),

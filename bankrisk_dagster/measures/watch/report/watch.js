@@ -1,9 +1,14 @@
 // The watch list.
 
-import { byId, cautionTag, element, fill, finding, setOptions, showFigure, small } from "report/dom.js";
+import { filtersIn } from "report/bank_filters.js";
+import { fromMenu } from "report/controls.js";
+import { bankWithId, findBank } from "report/directory.js";
+import { byId, element, fill, finding, present, showFigure, small } from "report/dom.js";
 import { capitalized, counted, fixed, money, quarter } from "report/format.js";
-import { distinct, findBank, frames } from "report/store.js";
-import { bankColumn, numberColumn, sortableTable } from "report/table.js";
+import { distinct, frames } from "report/store.js";
+import { bankColumn, numberColumn, showTable, textColumn } from "report/table.js";
+
+export const bankOf = (row) => bankWithId(row.bank) ?? findBank(row.bank) ?? { id: row.bank, name: row.bank };
 
 export const RISKS = {
   credit_reason: "Credit",
@@ -17,24 +22,22 @@ const PARTLY = { csi: "By CSI alone.", construction: "By construction loans alon
 
 export const isEmpty = () => frames.watch_coverage.every((risk) => risk.date == null);
 
-const reasons = (row) => [
+const reasons = (row) =>
   Object.entries(RISKS).map(
     ([name, label]) => row[name] && element("div", {}, element("strong", {}, `${label}: `), `${row[name]}.`),
-  ),
-  cautionTag(row.caution),
-];
+  );
 
 const change = (row) => [capitalized(row.change), ".", row.failed_on && small(` It failed on ${row.failed_on}.`)];
 
-const COLUMNS = [
-  bankColumn("Bank", (row) => findBank(row.bank)),
-  numberColumn("Assets", "total_assets", money),
+const REASONS = [
   {
     label: "Why",
     text: true,
     class: "prose",
     value: (row) => Object.keys(RISKS).find((name) => row[name]),
     format: (_, row) => reasons(row),
+    caution: (row) => row.caution,
+    fields: Object.fromEntries(Object.entries(RISKS).map(([name, label]) => [label, (row) => row[name]])),
   },
   {
     label: "Since last quarter",
@@ -42,6 +45,7 @@ const COLUMNS = [
     class: "prose",
     value: (row) => (row.is_new ? "0" : "1"),
     format: (_, row) => change(row),
+    fields: { "Since last quarter": (row) => row.change, "Failed on": (row) => row.failed_on },
   },
 ];
 
@@ -52,31 +56,51 @@ function assessment(risk) {
   const covered = risk.date && `${risk.date}, for ${fixed(risk.banks)} ${noun} (usually ${fixed(risk.usual_banks)})`;
   const name = `${risk.risk} risk`;
   if (risk.is_current) return finding("", `${name} is as of ${covered}`, PARTLY[risk.measure]);
-  const cause = risk.cause.replaceAll("`", "");
-  return finding("notice", `${name} was not assessed: ${cause}`, covered && `It is shown as of ${covered}.`);
+  return finding("notice", `${name} was not assessed: ${risk.cause}`, covered && `It is shown as of ${covered}.`);
 }
 
-export function start() {
-  const [dates, sizes] = [byId("watch-quarter"), byId("watch-size")];
-  const table = sortableTable(byId("watch-list").querySelector(".body"), {}, 100);
-  setOptions(
-    dates,
-    distinct(frames.watch_coverage, "quarter").map((date) => [date, quarter(date)]),
+function showCoverage(risks) {
+  const assessed = risks.filter((risk) => risk.is_current);
+  fill(byId("watch-unassessed"), risks.filter((risk) => !risk.is_current).map(assessment));
+  fill(byId("watch-assessed"), assessed.map(assessment));
+  const names = assessed.map((risk) => risk.risk + (risk.measure in PARTLY ? " (in part)" : ""));
+  fill(byId("watch-coverage").querySelector("summary"), `Assessed: ${names.join(", ")}`);
+  byId("watch-assessed").parentNode.hidden = assessed.length === 0;
+}
+
+export function show() {
+  const dates = distinct(frames.watch_coverage, "quarter");
+  const date = fromMenu(
+    byId("watch-quarter"),
+    dates.map((date) => [date, quarter(date)]),
   );
-  const show = () => {
-    const [least, most] = sizes.value.split(" ").map(Number);
-    const isChosen = (row) => row.date === dates.value && row.total_assets >= least && row.total_assets < most;
-    const [rows, unlisted] = [frames.watch_list.filter(isChosen), frames.watch_overflow.filter(isChosen)];
-    const risks = frames.watch_coverage.filter((risk) => risk.quarter === dates.value);
-    fill(byId("watch-coverage"), risks.map(assessment));
-    showFigure(
-      "watch-list",
-      risks,
-      () => counted(rows.length, "bank") + (unlisted.length ? `, and ${fixed(unlisted.length)} more that qualify` : ""),
-      () => table(COLUMNS, rows),
-    );
-  };
-  dates.onchange = sizes.onchange = show;
-  dates.closest(".controls").hidden = frames.watch_coverage.length === 0;
-  show();
+  const filters = filtersIn(byId("watch-view"));
+  const isChosen = (row) =>
+    row.date === date && filters.passes(bankOf(row), row.total_assets) && filters.isFound(bankOf(row));
+  const [rows, others] = [frames.watch_list.filter(isChosen), frames.watch_overflow.filter(isChosen)];
+  const risks = frames.watch_coverage.filter((risk) => risk.quarter === date);
+  const who = [
+    bankColumn("Bank", bankOf, { date: date === dates[0] ? null : date }),
+    numberColumn("Assets", "total_assets", money),
+  ];
+  const count = present([
+    `${counted(rows.length, "bank")} in ${date && quarter(date)}`,
+    others.length > 0 && `and ${fixed(others.length)} more below`,
+  ]);
+  byId("watch-quarter").closest(".controls").hidden = dates.length === 0;
+  byId("watch-others").hidden = others.length === 0;
+  showCoverage(risks);
+  showFigure(
+    "watch-list",
+    risks,
+    () => count.join(", "),
+    (node) => showTable(node, [...who, ...REASONS], rows, { sortName: "sort", pageRows: 100 }),
+  );
+  showFigure(
+    "watch-others",
+    others,
+    () => quarter(date),
+    (node) =>
+      showTable(node, [...who, textColumn("Risks", "risks", { format: capitalized })], others, { pageRows: 10 }),
+  );
 }

@@ -1,4 +1,1 @@
-SELECT report_date AS date, total_assets
-FROM watch_overflow
-WHERE report_date > (SELECT max(report_date) FROM watch_coverage) - INTERVAL 2 YEAR
-ORDER BY ALL
+SELECT report_date AS date, bank, round(total_assets, 3) AS total_assets, risks FROM watch_overflow ORDER BY date DESC, total_assets DESC, bank

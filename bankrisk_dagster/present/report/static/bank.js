@@ -1,52 +1,51 @@
-// One bank: what stands out, each measure against its peers, and the inputs behind each figure.
+// One bank's memo: its fate, what stands out, and each measure against its peers.
+//
+// A measure's own `bank.js` may export `findings`, `links` and `draw`. Each gets the subject: the `bank`, its `record`,
+// its `peers`, the `years` of history, and `latest(name)` for the row of a figure.
 
-import { bankLink, byId, element, fill, finding, olderTag, present, small } from "report/dom.js";
-import { capitalized, cautionIn, fixed, inUnit, money } from "report/format.js";
-import { drawHistory } from "report/history.js";
+import { address, linkTo } from "report/address.js";
+import { chosenListIn, leftOutOf } from "report/bank_filters.js";
+import { showMeasures } from "report/bank_measures.js";
+import { controlIn, fromMenu } from "report/controls.js";
+import { bankNamedIn, banksOf, fateOf, findBank, holderOf, placeOf } from "report/directory.js";
+import { byId, element, fill, finding, present } from "report/dom.js";
+import { cautionIn, money, quarter } from "report/format.js";
+import { bankLink, subjectOf } from "report/links.js";
 import { parts } from "report/parts.js";
-import { latestFigure, placeScale, standingOf, styleOf } from "report/standing.js";
-import {
-  bankNamedIn,
-  distinct,
-  findBank,
-  frames,
-  indexBy,
-  isOld,
-  lastDate,
-  measures,
-  sourceCautionsOn,
-} from "report/store.js";
-import { workings } from "report/workings.js";
+import { lastFiling, loadRecord, seriesOf } from "report/series.js";
+import { loadPeers, standingOf } from "report/standing.js";
+import { distinct, figures, frames, indexBy, isOld, lastDate, memo, sourceCautionsOn } from "report/store.js";
 
-const measurePanel = (measure) => byId(`measure-${measure.name}`);
+const MOST_BANKS_NAMED = 3;
 
-function bankFacts(bank) {
-  const holder = bank.holder && findBank(bank.holder);
-  const facts = [
-    bank.ticker ?? "No stock prices loaded",
+function bankFacts({ bank, record }) {
+  const filing = lastFiling(record);
+  const size = filing?.total_assets ?? (record.day ? null : bank.size);
+  const facts = present([
+    bank.ticker,
     bank.rssd_id && `RSSD ${bank.rssd_id}`,
+    bank.fdic_cert && `CERT-${bank.fdic_cert}`,
     bank.sector !== "bank" && bank.sector,
-    parts.bank.map((part) => part.facts?.(bank)),
-  ];
-  const size = bank.size && `${money(bank.size)} in assets at its last filing`;
-  return [present([facts, size]).join(" · "), holder && [" · part of ", bankLink(holder)]].flat();
-}
-
-function alerts(bank, standings) {
-  const latest = (name) => standings.find((standing) => standing.measure.name === name)?.latest;
-  const extremes = standings.filter(({ place }) => place?.isExtreme).map(({ measure }) => measure.label);
-  return present([
-    parts.bank.map((part) => part.findings?.(latest, bank)),
-    extremes.length > 0 &&
-      finding("outlier", `It is in the riskiest tenth of its peers on: ${extremes.join("; ")}`, "dates below"),
+    placeOf(bank),
+    size && `${money(size)} in assets${filing?.total_assets ? ` in ${quarter(filing.date)}` : ""}`,
   ]);
+  const linked = (other) => bankLink(other, { date: record.day });
+  const holder = holderOf(bank);
+  const stock = bank.stock && !bank.ticker && `, whose stock ${bank.stock} gives the market measures`;
+  const banks = banksOf(bank).filter((held) => held.fate === "active" || held === record.main);
+  const named = banks.slice(0, MOST_BANKS_NAMED).map((held, at) => [at ? ", " : " · holder of ", linked(held)]);
+  const more = banks.length > named.length && ` and ${banks.length - named.length} more`;
+  return [facts.join(" · "), holder && [" · part of ", linked(holder), stock], named, more];
 }
 
 // Each caution on the latest figures once, with the measures that it bears on.
-function cautions(standings) {
-  const found = standings.flatMap(({ measure, latest }) =>
-    (cautionIn(latest, measure)?.split("; ") ?? []).map((text) => ({ text, label: measure.label })),
-  );
+function cautions({ record, standings }) {
+  const found = [
+    ...(lastFiling(record)?.bank_ratios_caution?.split("; ") ?? []).map((text) => ({ text, label: "Ratios" })),
+    ...standings.flatMap(({ measure, latest }) =>
+      (cautionIn(latest, measure)?.split("; ") ?? []).map((text) => ({ text, label: measure.label })),
+    ),
+  ];
   const withText = indexBy(found, ({ text }) => text);
   const general = standings.flatMap(({ measure, latest }) =>
     measure.frame === "market" ? sourceCautionsOn(latest?.date) : [],
@@ -57,131 +56,86 @@ function cautions(standings) {
   ];
 }
 
-function findings(bank, standings) {
-  const found = alerts(bank, standings);
-  const known = standings.filter(({ value }) => value != null).length;
-  const end = lastDate(present(standings.map(({ latest }) => latest)));
-  return present([
-    end && isOld(end) && finding("notice", `Its figures end on ${end}, well before the rest of the data`),
-    found.length
-      ? found
-      : finding(
-          "notice",
-          known
-            ? `Nothing in the figures it has, which cover ${known} of ${standings.length} measures`
-            : "It has no current figure to judge",
-        ),
+async function findings(subject) {
+  const { record, standings } = subject;
+  const extremes = standings.filter(({ place }) => place?.isExtreme).map(({ measure }) => measure.label);
+  const found = present([
+    await Promise.all(parts.bank.map((part) => part.findings?.(subject))),
+    extremes.length > 0 &&
+      finding("outlier", `It is in the riskiest tenth of its peers on: ${extremes.join("; ")}`, "dates below"),
   ]);
-}
-
-function summaryTable(standings) {
-  const row = (standing) => {
-    const { measure, latest, lastKnown, value, peersNow, place, when } = standing;
-    const open = () => {
-      measurePanel(measure).querySelector("details").open = true;
-      measurePanel(measure).scrollIntoView();
-    };
-    const name = lastKnown
-      ? element("button", { type: "button", class: "link", onclick: open }, measure.label)
-      : measure.label;
-    const earlier =
-      value == null &&
-      lastKnown &&
-      small(`last ${inUnit(lastKnown[measure.name], measure.unit)}, ${when(lastKnown.date)}`);
-    const remark = latest && styleOf(measure).remark?.(latest);
-    const cells = [
-      ["text", name],
-      ["number figure", latestFigure(standing), earlier, remark],
-      ["text date", latest && when(latest.date), latest && isOld(latest.date) && olderTag()],
-      ["number median", peersNow && [inUnit(peersNow.p50, measure.unit), " ", small(`of ${fixed(peersNow.peers)}`)]],
-      [
-        "text place",
-        place
-          ? [placeScale(place), element(place.isExtreme ? "strong" : "span", {}, place.words)]
-          : value != null && small("Too few peers"),
-      ],
-    ];
-    return element(
-      "tr",
-      {},
-      cells.map(([kind, ...content]) => element("td", { class: kind }, ...content)),
-    );
-  };
-  const headings = [
-    ["text", "Measure"],
-    ["number", "Latest"],
-    ["text", "As of"],
-    ["number", "Peer median"],
-    ["text", "Among peers"],
+  const ofKind = indexBy(found, (item) => item.className);
+  const known = standings.filter(({ value }) => value != null).length;
+  const end = lastDate([...record.filings, ...record.market]);
+  const nothing = known
+    ? `Nothing in the figures it has, which cover ${known} of ${standings.length} measures`
+    : "Not assessed: this page has no current measure of it";
+  return [
+    end &&
+      isOld(end, record.day) &&
+      record.isWhole &&
+      finding("notice", `Its figures end on ${end}, well before the rest of the data`),
+    ofKind("alert"),
+    ofKind("outlier"),
+    ofKind("alert").length + ofKind("outlier").length === 0 && finding("notice", nothing),
+    ofKind("notice"),
   ];
-  return element(
-    "table",
-    { class: "summary" },
-    element(
-      "thead",
-      {},
-      element(
-        "tr",
-        {},
-        headings.map(([kind, text]) => element("th", { class: kind, scope: "col" }, text)),
-      ),
-    ),
-    element("tbody", {}, standings.map(row)),
-  );
 }
 
-function showHistories(bank, standings) {
-  for (const { measure, lastKnown } of standings) measurePanel(measure).hidden = !lastKnown;
-  for (const section of document.querySelectorAll(".measures"))
-    section.hidden = !section.querySelector("figure:not([hidden])");
-  for (const standing of standings.filter(({ lastKnown }) => lastKnown)) {
-    const part = (selector) => measurePanel(standing.measure).querySelector(selector);
-    part(".chart").hidden = !bank.has_history;
-    const unit = bank.has_history && drawHistory(part(".chart"), standing, Number(byId("bank-years").value));
-    const peers = standing.peers.length ? `peers are ${standing.lastKnown.peer_group}` : "too few peers";
-    fill(
-      part(".unit"),
-      capitalized(present([unit, `as of ${standing.when(standing.latest.date)}`, peers]).join(" · ")),
-    );
-    fill(part(".latest"), latestFigure(standing));
-    fill(part(".workings"), workings(bank, standing));
-  }
+function showList(id, items) {
+  fill(byId(id).querySelector("ul"), items);
+  byId(id).hidden = items.length === 0;
 }
 
-function issuesAbout(bank) {
-  const isAbout = ({ subject }) => subject && bankNamedIn(subject) === bank;
-  return frames.issues.filter(isAbout).map((issue) => finding("notice", issue.message, issue.source));
+async function loadSubject(bank, view) {
+  const { dates } = await loadRecord(bank);
+  // A link from a table may name a quarter in which the bank filed nothing, and a memo any day.
+  const asked = address.choices.get("date");
+  const days = [...new Set([...dates, ...(/^\d{4}-\d\d-\d\d$/.test(asked) && Date.parse(asked) ? [asked] : [])])];
+  const options = days
+    .sort()
+    .reverse()
+    .map((date) => [date, dates.includes(date) ? quarter(date) : date]);
+  const record = await loadRecord(bank, fromMenu(controlIn(view, "date"), [["", "Latest"], ...options]));
+  const peers = await loadPeers(record, chosenListIn(controlIn(view, "peers"), "Banks of its size"));
+  const standings = figures
+    .filter((figure) => figure.role === "measure" && (bank.stock || figure.frame === "filings"))
+    .map((figure) => standingOf(figure, seriesOf(record, figure), peers));
+  const latest = (name) => standings.find((standing) => standing.measure.name === name)?.latest;
+  return { bank, record, peers, standings, latest, years: Number(fromMenu(controlIn(view, "years"), null, 6)) };
 }
 
-export function showBank(id) {
-  const bank = findBank(id);
+export async function show() {
+  const [bank, view] = [findBank(address.subject), byId("bank-view")];
+  const subject = bank && (await loadSubject(bank, view));
+  const found = bank && (await findings(subject));
   byId("bank-body").hidden = !bank;
   fill(byId("bank-name"), bank?.name ?? "No such bank");
+  if (!bank)
+    return fill(byId("bank-facts"), `No bank in this report has the code “${address.subject}”. Try the search box.`);
+  const { record, peers } = subject;
+  fill(byId("bank-facts"), bankFacts(subject));
+  fill(byId("bank-fate"), fateOf(bank) && `${fateOf(bank).replace(/\.$/, "")}.`);
   fill(
-    byId("bank-facts"),
-    bank ? bankFacts(bank) : `Nothing in this report has the ticker or RSSD id “${id}”. Try the search box above.`,
+    byId("bank-terms"),
+    present([
+      record.day && `Figures up to ${record.day}.`,
+      peers.list && `Peers are the list ${peers.list}.`,
+      leftOutOf(peers.list),
+      !record.isWhole && "Its history is in a file that is absent, so this page has at most its latest filings.",
+    ]).join(" "),
   );
-  if (!bank) return;
-  const standings = measures
-    .filter((measure) => bank.ticker || measure.frame === "filings")
-    .map((measure) => standingOf(bank, measure));
-  const issues = issuesAbout(bank);
-  fill(byId("bank-findings"), findings(bank, standings));
-  const doubts = cautions(standings);
-  fill(document.querySelector("#bank-cautions ul"), doubts);
-  byId("bank-cautions").hidden = doubts.length === 0;
-  fill(byId("bank-summary"), summaryTable(standings));
-  fill(document.querySelector("#bank-issues ul"), issues);
-  byId("bank-issues").hidden = issues.length === 0;
-  byId("bank-years").parentNode.hidden = !bank.has_history;
-  fill(
-    byId("bank-history-note"),
-    bank.has_history
-      ? "Shading is the middle half of peers. Lines stop wherever data is missing."
-      : "To stay small, this page holds only the latest filing of smaller unlisted banks. Their history is in bankrisk.duckdb.",
+  fill(byId("bank-findings"), found);
+  showList("bank-cautions", cautions(subject));
+  const issues = frames.issues.filter((issue) => issue.subject && bankNamedIn(issue.subject)?.id === bank.id);
+  showList(
+    "bank-issues",
+    issues.map((issue) => finding("notice", issue.message, issue.source)),
   );
-  for (const measure of measures) measurePanel(measure).hidden = true;
-  byId("bank-years").onchange = () => showHistories(bank, standings);
-  showHistories(bank, standings);
-  for (const part of parts.bank) part.draw?.(bank);
+  const compared = linkTo("compare", { banks: subjectOf(bank), date: record.day });
+  const links = [["Compare with others", compared], ...parts.bank.flatMap((part) => part.links?.(subject) ?? [])];
+  fill(byId("bank-links"), !memo && links.map(([text, href]) => element("a", { href }, text)));
+  byId("bank-print").onclick = () => print();
+  for (const part of parts.bank) await part.draw?.(subject);
+  showMeasures(subject);
 }

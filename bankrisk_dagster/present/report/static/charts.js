@@ -3,15 +3,21 @@
 import { present } from "report/dom.js";
 import { DAY, daysBetween, shifted } from "report/format.js";
 
-export const COLORS = {
-  main: "#17497a",
-  second: "#b5651d",
-  third: "#6aa0cf",
-  grey: "#66717d",
-  caution: "#d9820b",
-  grid: "#e8ebef",
-  band: "#66717d2e",
-};
+const COLOR_NAMES = "main second third fourth grey rule caution grid ink panel green orange red".split(" ");
+export const COLORS = {};
+
+// From the style sheet, which has them for light and for dark.
+export function readColors() {
+  const style = getComputedStyle(document.body);
+  for (const name of COLOR_NAMES) COLORS[name] = style.getPropertyValue(`--${name}`).trim();
+  COLORS.series = style.getPropertyValue("--series").trim().split(" ");
+}
+
+// One of many lines, told apart by its dashes too.
+export const seriesStyle = (at) => ({
+  color: COLORS.series[at % COLORS.series.length],
+  dash: ["solid", "dash", "dot"][Math.floor(at / 3) % 3],
+});
 
 // Plotly reads a subset of HTML in its labels.
 export const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
@@ -31,20 +37,24 @@ export const cautionMarks = (rows, valueOf) => ({
 });
 
 export function drawChart(node, traces, { xaxis, yaxis, ...layout } = {}) {
-  const axis = { gridcolor: COLORS.grid, zerolinecolor: "#9aa4af", automargin: true, fixedrange: true };
+  const axis = { gridcolor: COLORS.grid, zerolinecolor: COLORS.rule, automargin: true, fixedrange: true };
+  // The window may have changed size while the chart was hidden.
+  if (node.querySelector(".main-svg")?.clientWidth !== node.clientWidth) Plotly.purge(node);
   Plotly.react(
     node,
     traces,
     {
-      font: { family: getComputedStyle(node).fontFamily, size: 12, color: "#39434e" },
+      font: { family: getComputedStyle(node).fontFamily, size: 12, color: COLORS.ink },
+      paper_bgcolor: "rgba(0,0,0,0)",
+      plot_bgcolor: "rgba(0,0,0,0)",
       margin: { l: 8, r: 12, t: 8, b: 8 },
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
       showlegend: true,
       hovermode: "closest",
-      hoverlabel: { bgcolor: "#fff", bordercolor: "#9aa4af", font: { color: "#1b242e" }, align: "left" },
+      hoverlabel: { bgcolor: COLORS.panel, bordercolor: COLORS.rule, font: { color: COLORS.ink }, align: "left" },
       // Dragging must scroll the page on a phone.
       dragmode: false,
-      xaxis: { ...axis, type: "date", showgrid: false, ticks: "outside", tickcolor: "#c9d0d7", ...xaxis },
+      xaxis: { ...axis, type: "date", showgrid: false, ticks: "outside", tickcolor: COLORS.rule, ...xaxis },
       yaxis: { ...axis, separatethousands: true, exponentformat: "none", ...yaxis },
       ...layout,
     },
@@ -53,7 +63,7 @@ export function drawChart(node, traces, { xaxis, yaxis, ...layout } = {}) {
 }
 
 // Splits dated rows wherever a value is missing, a period is skipped or a new `stretch` begins.
-function unbrokenRuns(rows, valueOf, step) {
+export function unbrokenRuns(rows, valueOf, step) {
   const runs = [];
   let before = null;
   for (const row of rows) {
@@ -87,7 +97,7 @@ export function lineTrace(rows, valueOf, { name, step, color, hover, dash, width
   };
 }
 
-export function bandTrace(rows, lowOf, highOf, { step, color = COLORS.band, ...rest }) {
+export function bandTrace(rows, lowOf, highOf, { step, color = `${COLORS.grey}2e`, ...rest }) {
   const outline = unbrokenRuns(rows, lowOf, step).flatMap((run) => {
     const edge =
       run.length > 1
@@ -107,7 +117,7 @@ export function quarterBars(rows, valueOf, { color, pattern = "", hover, ...rest
     x: rows.map((row) => shifted(row.date, -45)),
     y: rows.map(valueOf),
     width: 76 * DAY,
-    marker: { color, pattern: { shape: pattern, fillmode: "overlay", fgcolor: "#fff", size: 5 } },
+    marker: { color, pattern: { shape: pattern, fillmode: "overlay", fgcolor: COLORS.panel, size: 5 } },
     hovertext: rows.map(hover),
     hoverinfo: "text",
     ...rest,

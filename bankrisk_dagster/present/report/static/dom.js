@@ -17,22 +17,35 @@ export function element(tag, attributes, ...children) {
 
 export const fill = (node, ...children) => node.replaceChildren(...present(children));
 export const small = (...children) => element("small", {}, ...children);
-export const missing = (reason) => element("span", { class: "missing" }, `missing: ${reason}`);
-export const olderTag = () => element("span", { class: "tag" }, "older");
-export const cautionTag = (caution) =>
-  caution && element("span", { class: "tag caution", title: capitalized(caution) }, "caution");
-export const finding = (kind, text, source) => element("li", { class: kind }, capitalized(text), ". ", small(source));
-export const bankAddress = (bank) => `#bank/${encodeURIComponent(bank.id)}`;
-export const bankLink = (bank) => element("a", { href: bankAddress(bank) }, bank.name);
-export const bankCell = (bank) => [
-  bankLink(bank),
-  small(bank.ticker ?? (bank.rssd_id ? `RSSD ${bank.rssd_id}` : bank.id)),
-];
-export const setOptions = (select, pairs) =>
-  fill(
-    select,
-    pairs.map(([value, text]) => element("option", { value }, text)),
-  );
+export const missing = (reason) => element("span", { class: "missing" }, withCode(`missing: ${reason}`));
+export const tag = (text) => text && element("span", { class: "tag" }, text);
+export const olderTag = () => tag("older");
+
+// Words between backticks are set as code.
+export const withCode = (text) =>
+  text.split(/`([^`]+)`/).map((part, at) => (at % 2 ? element("code", {}, part) : part));
+
+// A button that opens a sentence below it, by mouse, touch or keyboard.
+export function disclosure(label, kind, text) {
+  const sentence = element("span", { class: "disclosed", hidden: "" }, withCode(`${capitalized(text)}.`));
+  const toggle = () => {
+    sentence.hidden = !sentence.hidden;
+    button.setAttribute("aria-expanded", !sentence.hidden);
+  };
+  const attributes = {
+    type: "button",
+    class: kind,
+    title: sentence.textContent,
+    "aria-expanded": false,
+    onclick: toggle,
+  };
+  const button = element("button", attributes, label);
+  return [button, sentence];
+}
+
+export const cautionTag = (caution) => caution && disclosure("caution", "tag caution", caution);
+export const finding = (kind, text, source) =>
+  element("li", { class: kind }, withCode(capitalized(text)), ". ", small(source));
 
 // Calls `draw` with the figure's body, or says what the figure needs. `asOf` is a function of the last row.
 export function showFigure(id, rows, asOf, draw) {
@@ -41,6 +54,7 @@ export function showFigure(id, rows, asOf, draw) {
   for (const part of figure.querySelectorAll(".body, .unit, figcaption")) part.hidden = empty;
   figure.querySelector(".empty").hidden = !empty;
   if (empty) return;
-  figure.querySelector(".as-of").textContent = asOf ? ` · ${asOf(rows.at(-1))}` : "";
+  figure.dataset.asOf = asOf?.(rows.at(-1)) ?? "";
+  figure.querySelector(".as-of").textContent = asOf ? ` · ${figure.dataset.asOf}` : "";
   draw(figure.querySelector(".body"));
 }

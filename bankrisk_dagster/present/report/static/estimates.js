@@ -1,10 +1,10 @@
 // What the panels with statistical results have in common.
 
 import { COLORS, drawChart, literal } from "report/charts.js";
-import { byId, element, setOptions, showFigure } from "report/dom.js";
+import { controlIn, fromMenu } from "report/controls.js";
+import { byId, element, present, showFigure } from "report/dom.js";
 import { counted, fixed } from "report/format.js";
-import { indexBy } from "report/store.js";
-import { sortableTable } from "report/table.js";
+import { showTable } from "report/table.js";
 
 const SIGNIFICANT = 0.05;
 
@@ -17,30 +17,25 @@ const isSignificant = (row) => row.p_value != null && row.p_value < SIGNIFICANT;
 
 export const boldIfSignificant = (row, text) => (isSignificant(row) ? element("strong", {}, text) : text);
 
-// A figure with a menu, which shows one group of its rows at a time. `start(node)` gives the function that draws them.
-export function showGrouped(id, rows, { label, groupOf, first = () => false, asOf, start }) {
-  const select = element("select", {});
-  const groups = indexBy(rows, groupOf);
-  const draw = rows.length && start(byId(id).querySelector(".body"));
-  const show = () => showFigure(id, groups(select.value), asOf, () => draw(groups(select.value)));
-  if (rows.length) {
-    setOptions(
-      select,
-      [...new Set(rows.map(groupOf))].map((name) => [name, name]),
-    );
-    select.value = groupOf(rows.find(first) ?? rows[0]);
-    select.addEventListener("change", show);
+// A figure with a menu, which shows one group of its rows at a time.
+export function showGrouped(id, rows, { label, groupOf, first = () => false, asOf, draw }) {
+  if (rows.length === 0) return showFigure(id, rows);
+  if (!controlIn(byId(id), id)) {
+    const menu = element("label", {}, label, element("select", { name: id }));
     byId(id)
       .querySelector(".body")
-      .before(element("div", { class: "controls" }, element("label", {}, label, select)));
+      .before(element("div", { class: "controls" }, menu));
   }
-  show();
+  const pairs = [...new Set(rows.map(groupOf))].map((name) => [name, name]);
+  const group = fromMenu(controlIn(byId(id), id), pairs, groupOf(rows.find(first) ?? rows[0]));
+  const shown = rows.filter((row) => groupOf(row) === group);
+  showFigure(id, shown, asOf, (node) => draw(node, shown));
+  byId(id).dataset.asOf = present([group, byId(id).dataset.asOf]).join(", ");
 }
 
-export const tableOf = (columns) => (node) => {
-  const table = sortableTable(node);
-  return (rows) => table(columns, rows);
-};
+export const tableOf = (columns) => (node, rows) => showTable(node, columns, rows);
+export const showRows = (id, rows, columns, options) =>
+  showFigure(id, rows, null, (node) => showTable(node, columns, rows, options));
 
 export function estimateDots(rows, labelOf, valueOf, { color = COLORS.main, hover, ...rest }) {
   return {

@@ -1,54 +1,114 @@
-// Every filer's latest figures.
+// Screens all filers of one quarter.
 
-import { byId, present, setOptions, showFigure } from "report/dom.js";
-import { BASES, daysBetween, millions, quarter } from "report/format.js";
-import { parts } from "report/parts.js";
-import { matcher, searchText } from "report/search.js";
-import { filingsOf, findBank, frames, indexBy, lastDate, thinOn } from "report/store.js";
-import { bankColumn, numberColumn, sortableTable, textColumn } from "report/table.js";
+import { choose, chosenList, linkTo } from "report/address.js";
+import { filtersIn } from "report/bank_filters.js";
+import { filingsOn, loadMarket } from "report/chunks.js";
+import { MOST_COMPARED } from "report/compare.js";
+import { bankWithId } from "report/directory.js";
+import { byId, element, fill, finding, present, showFigure } from "report/dom.js";
+import { counted, FILERS, fixed, quarter } from "report/format.js";
+import { subjectOf } from "report/links.js";
+import { chosenBasis, chosenQuarter } from "report/quarter_menus.js";
+import { chosenColumns, chosenLimits } from "report/screen_columns.js";
+import { isAtEndOf } from "report/series.js";
+import { frames, isThinQuarter } from "report/store.js";
+import { bankColumn, showTable } from "report/table.js";
 
-function filerColumns(basis) {
-  return present([
-    bankColumn("Bank", (row) => findBank(row.rssd_id)),
-    numberColumn("Assets", "total_assets", millions, { unit: "$m" }),
-    parts.filers.map((part) => part.columns(basis)),
-    textColumn("As of", "date", { format: quarter, class: "unbroken" }),
-  ]);
+const hasFailed = (row) => row.bank.fate === "failed";
+
+function pickColumn(picked) {
+  const box = (subject, { bank }) => {
+    const isPicked = picked.includes(subject);
+    return element("input", {
+      type: "checkbox",
+      id: `pick-${bank.id}`,
+      "aria-label": `Compare ${bank.name}`,
+      checked: isPicked ? "" : null,
+      disabled: !isPicked && picked.length >= MOST_COMPARED ? "" : null,
+      onchange: () =>
+        choose({ picked: (isPicked ? picked.filter((one) => one !== subject) : [...picked, subject]).join(",") }),
+    });
+  };
+  return {
+    label: "Pick",
+    text: true,
+    class: "pick",
+    isFixed: true,
+    fields: {},
+    value: ({ bank }) => subjectOf(bank),
+    format: box,
+  };
 }
 
-export function startFilers() {
-  const [basisBox, searchBox] = [byId("filers-basis"), byId("filers-search")];
-  const latest = indexBy(
-    frames.filings.filter((row) => row === filingsOf(`${row.rssd_id} ${row.basis}`).at(-1)),
-    (row) => row.basis,
+function showPicked(picked, date) {
+  const link = element(
+    "a",
+    { href: linkTo("compare", { banks: picked.join(","), date }) },
+    `Compare ${counted(picked.length, "bank")}`,
   );
-  const table = sortableTable(document.querySelector("#filers-table .body"), { label: "Assets", descending: true });
+  const clear = element("button", { type: "button", onclick: () => choose({ picked: null }) }, "Clear");
+  fill(byId("filers-picked"), picked.length > 0 && [link, clear]);
+}
 
-  const lastQuarter = (basis) => lastDate(latest(basis).filter((row) => !thinOn("balance_sheets", row)));
+function remarks(everyone, candidates, limits, columns, { basis, date }) {
+  const lacking = ({ column }) => candidates.filter((row) => column.value(row) == null).length;
+  const empty = columns.filter((column) => everyone.length > 0 && everyone.every((row) => column.value(row) == null));
+  const totals = everyone.filter((row) => row.filings.source === "fdic").length;
+  return present([
+    isThinQuarter({ basis, date }) &&
+      `Only ${fixed(everyone.length)} ${FILERS[basis]} have filed for this quarter, far fewer than usual`,
+    2 * totals > everyone.length &&
+      "No Call Reports are loaded for this quarter. Its figures are from the FDIC's totals, which give only some",
+    empty.length > 0 &&
+      `These filings give no figure in this quarter for: ${empty.map((column) => column.label).join("; ")}`,
+    limits.map(
+      (limit) =>
+        lacking(limit) > 0 &&
+        `Not tested, and left out: ${fixed(lacking(limit))} without a figure for “${limit.column.label}”`,
+    ),
+  ]).map((text) => finding("notice", text));
+}
 
-  function show() {
-    const rows = latest(basisBox.value);
-    const last = lastQuarter(basisBox.value);
-    const matches = matcher(searchBox.value);
-    const wanted = (row) =>
-      searchBox.value.trim() ? matches(searchText(findBank(row.rssd_id))) : daysBetween(row.date, last) < 365;
-    showFigure(
-      "filers-table",
-      rows,
-      () => `to ${quarter(last)}`,
-      () => table(filerColumns(basisBox.value), rows.filter(wanted)),
-    );
-  }
+async function addMarket(rows, date) {
+  const market = await loadMarket();
+  for (const row of rows) row.market = market.of(row.bank.ticker).findLast((one) => isAtEndOf(date, one.date));
+}
 
-  setOptions(
-    basisBox,
-    // The most current filings come first.
-    Object.entries(BASES)
-      .filter(([basis]) => latest(basis).length)
-      .sort(([one], [other]) => lastQuarter(other).localeCompare(lastQuarter(one))),
+export async function show() {
+  const view = byId("filers-view");
+  const basis = chosenBasis(view, frames.quarters);
+  const quarters = frames.quarters.filter((row) => row.basis === basis);
+  const [date, filters, limits] = [chosenQuarter(view, quarters), filtersIn(view), chosenLimits()];
+  const filings = await filingsOn(basis, date);
+  const everyone = (filings ?? []).map((row) => ({ bank: bankWithId(row.bank), filings: row }));
+  const chosen = chosenColumns((column) => everyone.some((row) => column.value(row) != null));
+  const figures = [...new Set([...chosen, ...limits.map((limit) => limit.column)])];
+  if (figures.some((column) => column.frame === "market")) await addMarket(everyone, date);
+
+  const candidates = everyone.filter(
+    ({ bank, filings }) => filters.passes(bank, filings.total_assets) && filters.isFound(bank),
   );
-  basisBox.closest(".controls").hidden = frames.filings.length === 0;
-  basisBox.addEventListener("change", show);
-  searchBox.addEventListener("input", show);
-  show();
+  const rows = candidates.filter((row) =>
+    limits.every(({ column, admits }) => column.value(row) != null && admits(column.value(row))),
+  );
+  const picked = chosenList("picked") ?? [];
+  const bank = bankColumn("Bank", (row) => row.bank, { date: date === quarters[0]?.date ? null : date });
+  const columns = [pickColumn(picked), { ...bank, caution: (row) => row.filings.bank_ratios_caution }, ...figures];
+  const showRows = (id, shown, whenAny, pageRows) => {
+    const about = () => `${fixed(shown.length)} of ${fixed(everyone.length)} ${FILERS[basis]} in ${quarter(date)}`;
+    const order = figures.some((column) => column.label === "Assets") ? "-Assets" : "Bank";
+    showFigure(id, whenAny, about, (node) => showTable(node, columns, shown, { sortName: "sort", order, pageRows }));
+  };
+  byId("filers-controls").hidden = quarters.length === 0;
+  byId("filers-table").hidden = quarters.length > 0 && !filings;
+  byId("filers-failed").hidden = !rows.some(hasFailed);
+  fill(byId("filers-remarks"), filings && remarks(everyone, candidates, limits, figures, { basis, date }));
+  showPicked(picked, date);
+  showRows(
+    "filers-table",
+    rows.filter((row) => !hasFailed(row)),
+    everyone,
+    50,
+  );
+  showRows("filers-failed", rows.filter(hasFailed), rows.filter(hasFailed), 10);
 }

@@ -3,10 +3,13 @@
 export const CURRENCY = document.body.dataset.currency;
 export const DAY = 86_400_000;
 export const BASES = {
+  call_bank: "Single banks",
   y9c: "Holding companies (Y-9C)",
   call_group: "Banking groups (Call Reports summed)",
-  call_bank: "Single banks (Call Reports)",
 };
+export const BASIS_NAMES = { y9c: "Y-9C", call_group: "Call Reports summed", call_bank: "Call Report" };
+export const FILERS = { y9c: "holders", call_group: "groups of banks", call_bank: "banks" };
+export const sourceOf = (row) => (row.source === "fdic" ? "FDIC totals" : BASIS_NAMES[row.basis]);
 const numberFormats = [];
 
 export function fixed(value, decimals = 0) {
@@ -14,11 +17,14 @@ export function fixed(value, decimals = 0) {
     minimumFractionDigits: decimals,
     maximumFractionDigits: decimals,
     signDisplay: "negative",
+    roundingMode: "halfEven",
   });
-  return numberFormats[decimals].format(value).replace("-", "−");
+  // From the number's exact digits, so that it is rounded as the command line rounds it.
+  return numberFormats[decimals].format(value.toFixed(40)).replace("-", "−");
 }
 
 export const percent = (share, decimals = Math.abs(share) < 0.01 ? 2 : 1) => `${fixed(share * 100, decimals)}%`;
+export const finePercent = (share) => percent(share, 2);
 export const setting = (share) => `${Number((share * 100).toFixed(4))}%`;
 export const millions = (value) => fixed(value, Math.abs(value) < 10 ? 1 : 0);
 export const counted = (count, noun) => `${fixed(count)} ${noun}${count === 1 ? "" : "s"}`;
@@ -35,16 +41,24 @@ export function inUnit(value, unit) {
   return fixed(value, Math.abs(value) < 100 ? 2 : 0) + (unit === "years" ? " years" : "");
 }
 
+export function figureText(figure, value) {
+  if (figure.unit === "fraction" && value > 0 && value < 0.00005 && figure.role === "measure") return "under 0.01%";
+  if (figure.role === "measure" || figure.unit !== "fraction") return inUnit(value, figure.unit);
+  return percent(value, figure.material >= 0.25 || Math.abs(value) >= 1.5 ? 0 : 2);
+}
+
 export const daysBetween = (from, to) => (Date.parse(to) - Date.parse(from)) / DAY;
 export const shifted = (date, days) => new Date(Date.parse(date) + days * DAY).toISOString().slice(0, 10);
+export const yearBefore = (quarterEnd) => `${quarterEnd.slice(0, 4) - 1}${quarterEnd.slice(4)}`;
 export const quarter = (date) => `${date.slice(0, 4)} Q${Math.ceil(date.slice(5, 7) / 3)}`;
 export const spaced = (name) =>
   name.replaceAll("_", " ").replace(/\b(srisk|lrmes|csi)\b/g, (word) => word.toUpperCase());
 export const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
 
 // Why a row's figure may mislead, if it may.
-export function cautionIn(row, { name, table, unmoved_by: phrases = [] }) {
-  const parts = (row?.[name] != null && row[`${table}_caution`]?.split("; ")) || [];
+// That of the ratios is about the whole filing, and is given once for all of them.
+export function cautionIn(row, { name, table, role = "measure", unmoved_by: phrases = [] }) {
+  const parts = (role === "measure" && row?.[name] != null && row[`${table}_caution`]?.split("; ")) || [];
   return parts.filter((part) => !phrases.some((phrase) => part.includes(phrase))).join("; ") || null;
 }
 

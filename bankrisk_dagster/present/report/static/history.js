@@ -10,8 +10,8 @@ import {
   PERCENT_AXIS,
   tooltip,
 } from "report/charts.js";
-import { CURRENCY, capitalized, cautionIn, counted, daysBetween, inUnit } from "report/format.js";
-import { BASIS_NAMES, styleOf } from "report/standing.js";
+import { BASIS_NAMES, CURRENCY, capitalized, cautionIn, counted, daysBetween, figureText } from "report/format.js";
+import { styleOf } from "report/standing.js";
 
 // Gives the unit of the axis.
 export function drawHistory(node, standing, years) {
@@ -30,7 +30,7 @@ export function drawHistory(node, standing, years) {
   const line = (source, column, name, options) => {
     const hover = (row) =>
       tooltip(
-        `${when(row.date)}: ${inUnit(row[column], measure.unit)}`,
+        `${when(row.date)}: ${figureText(measure, row[column])}`,
         name,
         row.peers && counted(row.peers, "peer"),
         cautionLines(cautionIn(row, column === measure.name ? measure : { name: column, table: measure.table })),
@@ -58,22 +58,30 @@ export function drawHistory(node, standing, years) {
     ...Object.entries(measure.also).map(([column, name], at) =>
       line(rows, column, name, { ...extras[at], visible: measure.also_hidden ? "legendonly" : true }),
     ),
-    line(otherRows, measure.name, BASIS_NAMES[otherRows[0]?.basis], { color: COLORS.third }),
-    line(rows, measure.name, BASIS_NAMES[lastKnown.basis] ?? "This firm", {
-      color: COLORS.main,
-      width: 2.2,
-      legendrank: 1,
-    }),
+    ...(otherRows.length
+      ? [line(otherRows, measure.name, BASIS_NAMES[otherRows[0].basis], { color: COLORS.third })]
+      : []),
+    line(
+      rows,
+      measure.name,
+      lastKnown.basis === "call_bank" ? "This bank" : (BASIS_NAMES[lastKnown.basis] ?? "This firm"),
+      {
+        color: COLORS.main,
+        width: 2.2,
+        legendrank: 1,
+      },
+    ),
     ...(doubtful.length ? [cautionMarks(doubtful, pick(measure.name))] : []),
   ];
   const values = traces.flatMap((trace) => trace.y).filter((value) => value != null);
   const layout = styleOf(measure).layout?.(values) || { yaxis: measure.unit === "fraction" ? PERCENT_AXIS : {} };
   const isLog = layout.yaxis.type === "log";
   drawChart(node, traces, layout);
-  const units = {
-    millions: inBillions ? `${CURRENCY} billions` : `${CURRENCY} millions`,
-    fraction: "Percent",
-    ratio: isLog ? "Ratio, log scale" : "Ratio",
-  };
-  return units[measure.unit] ?? capitalized(measure.unit);
+  return axisUnit(measure, inBillions) + (isLog ? ", log scale" : "");
+}
+
+export function axisUnit({ unit }, inBillions) {
+  return (
+    { millions: `${CURRENCY} ${inBillions ? "billions" : "millions"}`, fraction: "Percent" }[unit] ?? capitalized(unit)
+  );
 }

@@ -1,66 +1,66 @@
-// Matching by words, and the box that finds any bank from any view.
+// A box that suggests banks as one types.
 
-import { bankAddress, byId, element, fill, present, small } from "report/dom.js";
-import { money } from "report/format.js";
-import { findBank, frames } from "report/store.js";
+import { codeOf, endingOf, holderOf, placeOf } from "report/directory.js";
+import { element, fill, present, small } from "report/dom.js";
+import { fixed, money } from "report/format.js";
+import { banksMatching } from "report/names.js";
 
-export const SUGGESTIONS = 8;
-const plain = (text) => text.toLowerCase().replace(/[.,'’]/g, "");
-export const searchText = (bank) => `${bank.name} ${bank.ticker ?? ""} ${bank.rssd_id ?? ""}`;
+const SUGGESTIONS = 8;
 
-// Gives a test of whether a text holds every word of `query`.
-export function matcher(query) {
-  const words = plain(query).split(/\s+/).filter(Boolean);
-  return (text) => words.length === 0 || words.every((word) => plain(text).includes(word));
-}
+const facts = (bank) =>
+  present([
+    codeOf(bank),
+    bank.kind === "holder" ? "holder" : holderOf(bank) && `bank of ${holderOf(bank).name}`,
+    placeOf(bank),
+    bank.size && `${money(bank.size)} in assets`,
+    endingOf(bank),
+  ]).join(" · ");
 
-function suggestions(query) {
-  const matches = matcher(query);
-  const found = frames.banks.filter((bank) => matches(searchText(bank)));
-  return [...new Set(present([findBank(query), found]))].slice(0, SUGGESTIONS);
-}
-
-export function startFinder() {
-  const [box, list] = [byId("find"), byId("found")];
-  let [banks, active] = [[], 0];
-  const setOpen = (open) => {
-    list.hidden = !open;
-    box.setAttribute("aria-expanded", open);
+export function startFinder(box, onChoice) {
+  const list = document.getElementById(box.getAttribute("aria-controls"));
+  let [banks, active, limit] = [[], 0, SUGGESTIONS];
+  const setOpen = (isOpen) => {
+    list.hidden = !isOpen;
+    box.setAttribute("aria-expanded", isOpen);
+    if (isOpen && banks.length) box.setAttribute("aria-activedescendant", `${list.id}-${active}`);
+    else box.removeAttribute("aria-activedescendant");
   };
-  const choose = (bank) => {
-    location.hash = bankAddress(bank);
-    box.value = "";
-    banks = [];
-    box.blur();
+  // The option after the last bank asks for more.
+  const pick = (at) => {
+    if (at === limit) [active, limit] = [limit, limit * 4];
+    else {
+      const bank = banks[at];
+      [box.value, banks] = ["", []];
+      onChoice(bank);
+    }
+    show();
   };
-  const option = (bank, at) =>
+  const option = (at, ...content) =>
     element(
       "li",
-      { id: `found-${at}`, role: "option", "aria-selected": at === active, onclick: () => choose(bank) },
-      bank.name,
-      small(
-        present([
-          bank.ticker,
-          bank.rssd_id && `RSSD ${bank.rssd_id}`,
-          bank.size && `${money(bank.size)} in assets`,
-        ]).join(" · "),
-      ),
+      { id: `${list.id}-${at}`, role: "option", "aria-selected": at === active, onclick: () => pick(at) },
+      content,
     );
-  const show = () => {
-    fill(list, banks.length ? banks.map(option) : element("li", {}, "No bank matches."));
-    box.setAttribute("aria-activedescendant", `found-${active}`);
+  function show() {
+    fill(
+      list,
+      banks.slice(0, limit).map((bank, at) => option(at, bank.name, small(facts(bank)))),
+      banks.length > limit && option(limit, element("strong", {}, `More results (${fixed(banks.length - limit)})`)),
+      banks.length === 0 && element("li", { role: "option", "aria-disabled": true }, "No bank matches."),
+    );
     setOpen(box.value.trim() !== "");
-  };
+    if (!list.hidden) list.children[active].scrollIntoView({ block: "nearest" });
+  }
   box.addEventListener("input", () => {
-    [banks, active] = [box.value.trim() ? suggestions(box.value.trim()) : [], 0];
+    [banks, active, limit] = [banksMatching(box.value), 0, SUGGESTIONS];
     show();
   });
   box.addEventListener("keydown", (event) => {
     const move = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (event.key === "Enter" && banks.length) choose(banks[active]);
+    if (event.key === "Enter" && banks.length) pick(active);
     if (!move || !banks.length) return;
     event.preventDefault();
-    active = (active + move + banks.length) % banks.length;
+    active = (active + move + list.children.length) % list.children.length;
     show();
   });
   box.addEventListener("blur", () => setOpen(false));

@@ -1,37 +1,61 @@
-// Where a bank stands on one measure: its rows, its latest figure and its place among peers.
+// Where a bank stands on one figure: its rows, its latest value and its place among peers.
 
-import { cautionTag, element, missing, present } from "report/dom.js";
-import { cautionIn, daysBetween, inUnit, quarter, reasonIn } from "report/format.js";
+import { loadMarket, loadSpreads } from "report/chunks.js";
+import { membersOf } from "report/directory.js";
+import { element, missing, present } from "report/dom.js";
+import { figureText, FILERS, quarter, reasonIn } from "report/format.js";
 import { parts } from "report/parts.js";
-import { filingsOf, lastDate, MARKET_STEP, marketOf, peersOf, QUARTER_STEP, thinOn } from "report/store.js";
+import { loadRecord, seriesOf } from "report/series.js";
+import { distinct, indexBy, MARKET_STEP, QUARTER_STEP, thinOn } from "report/store.js";
 
-export const BASIS_NAMES = { y9c: "Y-9C", call_group: "Call Reports summed", call_bank: "Call Report" };
-
-// A holder's own filing comes first, unless it gives no figure or is two quarters or more behind its banks'.
-function basesOf(bank, measure) {
-  const own = filingsOf(`${bank.rssd_id} call_bank`).length > 0;
-  const series = (own ? ["call_bank"] : ["y9c", "call_group"])
-    .map((basis) => filingsOf(`${bank.rssd_id} ${basis}`).filter((row) => row[`${measure.table}_status`] != null))
-    .filter((rows) => rows.length);
-  const isBehind = (rows) =>
-    rows.every((row) => row[measure.name] == null) ||
-    daysBetween(rows.at(-1).date, lastDate(series.flat())) > QUARTER_STEP;
-  return series.sort((a, b) => isBehind(a) - isBehind(b));
+export function quantile(sorted, share) {
+  const at = share * (sorted.length - 1);
+  const [below, weight] = [Math.floor(at), at % 1];
+  return weight ? sorted[below] * (1 - weight) + sorted[below + 1] * weight : sorted[below];
 }
 
-export function standingOf(bank, measure) {
-  const isMarket = measure.frame === "market";
-  const [allRows = [], otherRows = []] = isMarket ? [marketOf(bank.ticker)] : basesOf(bank, measure);
-  const covered = measure.compares_banks ? allRows.filter((row) => !thinOn(measure.dates_of, row)) : [];
-  const rows = covered.length ? covered : allRows;
+// The percentiles of a figure on each date, each stock or filer counted once.
+function spreadAmong(records, figure) {
+  const rows = records.flatMap((record) => Object.values(seriesOf(record, figure)).flat());
+  const known = rows.filter((row) => row[figure.name] != null);
+  const on = indexBy(known, (row) => row.date);
+  return distinct(known, "date")
+    .sort()
+    .map((date) => {
+      const byBank = new Map([...on(date)].reverse().map((row) => [row.bank ?? row.ticker, row[figure.name]]));
+      const values = [...byBank.values()].sort((a, b) => a - b);
+      const cuts = [10, 25, 50, 75, 90].map((share) => [`p${share}`, quantile(values, share / 100)]);
+      return { date, peers: values.length, ...Object.fromEntries(cuts) };
+    })
+    .filter((spread) => spread.peers > 1);
+}
+
+export const sizeGroupOf = (row) =>
+  row.basis ? `${FILERS[row.basis]} with assets ${row.peer_group}` : `listed firms ${row.peer_group}`;
+
+// The bank's peers: the banks of a list or, without one, those of its size. Their figures include its own.
+export async function loadPeers(record, list) {
+  if (list) {
+    const others = membersOf(list).filter((bank) => bank.id !== record.bank.id);
+    const records = [record, ...(await Promise.all(others.map((bank) => loadRecord(bank, record.day))))];
+    return { list, records, spreadOf: (figure) => spreadAmong(records, figure), nameOf: () => `the list ${list}` };
+  }
+  const [filings, market] = await Promise.all([loadSpreads(), record.bank.stock && loadMarket()]);
+  const spreadOf = (figure, row) =>
+    (row.basis ? filings : market).peersOf(`${figure.name} ${row.basis ?? ""} ${row.peer_group}`);
+  return { spreadOf, nameOf: sizeGroupOf };
+}
+
+export function standingOf(figure, { rows, otherRows }, peerSource) {
   // That a thin date lacks the figure says nothing about this bank.
-  const latest = rows.findLast((row) => row[measure.name] != null || !thinOn(measure.dates_of, row)) ?? rows.at(-1);
-  const lastKnown = rows.findLast((row) => row[measure.name] != null);
-  const peers = lastKnown ? peersOf(`${measure.name} ${lastKnown.basis ?? ""} ${lastKnown.peer_group}`) : [];
-  const value = latest?.[measure.name];
+  const latest = rows.findLast((row) => row[figure.name] != null || !thinOn(figure.dates_of, row)) ?? rows.at(-1);
+  const lastKnown = rows.findLast((row) => row[figure.name] != null);
+  const peers = lastKnown ? peerSource.spreadOf(figure, lastKnown) : [];
+  const value = latest?.[figure.name];
   const peersNow = value == null ? null : peers.find((row) => row.date === latest.date);
+  const isMarket = figure.frame === "market";
   return {
-    measure,
+    measure: figure,
     rows,
     otherRows,
     latest,
@@ -39,8 +63,9 @@ export function standingOf(bank, measure) {
     value,
     peers,
     peersNow,
-    place: peersNow && placeAmong(peersNow, value, measure),
-    reason: latest ? reasonIn(latest, measure) : `it needs ${measure.needs} for this bank`,
+    peersAre: peers.length ? `peers are ${peerSource.nameOf(lastKnown)}` : null,
+    place: peersNow && figure.worse && placeAmong(peersNow, value, figure),
+    reason: latest ? reasonIn(latest, figure) : `it needs ${figure.needs} for this bank`,
     when: isMarket ? (date) => date : quarter,
     step: isMarket ? MARKET_STEP : QUARTER_STEP,
   };
@@ -54,7 +79,7 @@ function placeAmong(peers, value, measure) {
   const position = (number) =>
     peers.p10 === peers.p90 ? 0.5 : (number - peers[safest]) / (peers[riskiest] - peers[safest]);
   // Among fewer than ten, somebody is always beyond the ninth decile.
-  const isExtreme = peers.peers >= 10 && beyond(riskiest);
+  const isExtreme = peers.peers >= 10 && beyond(riskiest) && Math.abs(value - peers.p50) >= measure.material;
   const words = isExtreme
     ? "Riskiest tenth"
     : beyond(risky)
@@ -88,8 +113,7 @@ export const styleOf = (measure) => parts.bank.find((part) => part.styles?.[meas
 
 export function latestFigure({ measure, latest, value, reason }) {
   return present([
-    value == null ? missing(reason) : inUnit(value, measure.unit),
+    value == null ? missing(reason) : figureText(measure, value),
     latest && styleOf(measure).badge?.(latest),
-    cautionTag(cautionIn(latest, measure)),
   ]);
 }

@@ -1,39 +1,14 @@
-// Unpacks the page's data and indexes it.
+// The core of the page's data, which every view shares.
 
-import { byId } from "report/dom.js";
 import { daysBetween } from "report/format.js";
+import { unpacked } from "report/unpack.js";
 
-async function unpack(text) {
-  const letters = atob(text);
-  const bytes = new Uint8Array(letters.length);
-  for (let at = 0; at < letters.length; at++) bytes[at] = letters.charCodeAt(at);
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
-}
+export const embedded = (chunk) => document.getElementById(`chunk-${chunk}`)?.textContent;
 
-// Packed, the chart library takes 3 MB less of the file.
-async function loadChartLibrary() {
-  const script = document.createElement("script");
-  script.nonce = document.querySelector("script[type=importmap]").nonce;
-  script.text = await unpack(byId("chart-library").textContent);
-  document.head.append(script);
-}
-
-// Each row is a view on the columns, which opens much faster than copying every cell.
-function rowsOf(columns) {
-  class Row {
-    constructor(position) {
-      this.position = position;
-    }
-  }
-  for (const [name, values] of Object.entries(columns)) {
-    Object.defineProperty(Row.prototype, name, {
-      get() {
-        return values[this.position];
-      },
-    });
-  }
-  return Object.values(columns)[0].map((_, position) => new Row(position));
-}
+const core = await unpacked(embedded("core"));
+export const frames = core.frames;
+// `memo` is set on a page that holds one bank alone. It has the choices that the page was written for.
+export const { figures, settings, files, memo } = core.values;
 
 // Gives a function from a key to its rows, in their order.
 export function indexBy(rows, keyOf) {
@@ -46,36 +21,31 @@ export function indexBy(rows, keyOf) {
   return (key) => groups.get(key) ?? [];
 }
 
+// Gives a function that computes its result once for each key.
+export function cached(compute) {
+  const results = new Map();
+  return (key) => {
+    if (!results.has(key)) results.set(key, compute(key));
+    return results.get(key);
+  };
+}
+
 export const distinct = (rows, name) => [...new Set(rows.map((row) => row[name]))];
 export const lastDate = (rows) => rows.reduce((last, row) => (row.date > last ? row.date : last), "");
+export const upTo = (rows, day) => (day ? rows.filter((row) => row.date <= day) : rows);
+export const figureNamed = (name) => figures.find((figure) => figure.name === name);
 
-const [text] = await Promise.all([unpack(byId("data").textContent), loadChartLibrary()]);
-const unpacked = JSON.parse(text);
-export const measures = unpacked.measures;
-export const settings = unpacked.settings;
-export const frames = Object.fromEntries(
-  Object.entries(unpacked.frames).map(([name, columns]) => [name, rowsOf(columns)]),
-);
-
-export const marketOf = indexBy(frames.market, (row) => row.ticker);
-export const marketOn = indexBy(frames.market, (row) => row.date);
-export const filingsOf = indexBy(frames.filings, (row) => `${row.rssd_id} ${row.basis}`);
-export const peersOf = indexBy(frames.peers, (row) => `${row.measure} ${row.basis} ${row.peer_group}`);
 const thinDates = indexBy(frames.thin_dates, (row) => `${row.measure} ${row.basis} ${row.date}`);
 // The counts of a date on which too few banks have the measure, or nothing if the date is well covered.
 export const thinOn = (measure, { basis = "market", date }) => thinDates(`${measure} ${basis} ${date}`)[0];
 export const sourceCautionsOn = indexBy(frames.source_cautions, (row) => row.date);
-const banksWithId = indexBy(frames.banks, (bank) => bank.id);
-const banksWithRssd = indexBy(frames.banks, (bank) => String(bank.rssd_id));
-export const findBank = (id) => banksWithId(String(id).toUpperCase())[0] ?? banksWithRssd(String(id))[0];
-// A finding's subject may be a ticker, an RSSD id, or a name with the id in brackets.
-export const bankNamedIn = (subject) =>
-  banksWithId(subject)[0] ?? banksWithRssd(subject.match(/^(?:.*\(|RSSD )?(\d+)\)?$/)?.[1])[0];
+
+const quarters = indexBy(frames.quarters, (row) => `${row.basis} ${row.date}`);
+export const isThinQuarter = ({ basis, date }) => quarters(`${basis} ${date}`)[0]?.is_thin ?? true;
 
 // The longest step between two figures that is not a gap in the data, in days.
 export const QUARTER_STEP = 100;
 export const MARKET_STEP = settings.frequency === "quarterly" ? QUARTER_STEP : 45;
 
 // Filings lag prices, so a figure counts as old only once it is more than two quarters behind the latest.
-const LAST_DATE = lastDate([...frames.market, ...frames.filings]);
-export const isOld = (date) => daysBetween(date, LAST_DATE) > 2 * QUARTER_STEP;
+export const isOld = (date, day) => daysBetween(date, day || core.values.last_date) > 2 * QUARTER_STEP;

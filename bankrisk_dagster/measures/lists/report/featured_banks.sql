@@ -1,0 +1,1 @@
+SELECT bank FROM list_members WHERE bank IS NOT NULL

@@ -1,1 +1,0 @@
-SELECT ratio, label FROM ratio_labels ORDER BY place

@@ -1,1 +1,0 @@
-SELECT bank, basis, report_date AS date, finding FROM standouts ORDER BY bank, basis, place

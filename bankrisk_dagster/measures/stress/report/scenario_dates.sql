@@ -1,0 +1,1 @@
+SELECT DISTINCT scenario, report_date AS date FROM scenario_rates ORDER BY ALL
