@@ -23,10 +23,11 @@ def _measure(text: str) -> str:
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
     from bankrisk_dagster.engine.publish.results import open_results
-    from bankrisk_dagster.present.banks import find_bank
+    from bankrisk_dagster.present.banks import as_of, find_bank
     from bankrisk_dagster.present.terminal.explanation import explain
 
     with open_results(locations.database) as results:
         results.read_as_current()
-        print(explain(results, find_bank(results, arguments.bank), arguments.measure, arguments.date, arguments.basis))
+        bank = as_of(results, find_bank(results, arguments.bank), arguments.date)
+        print(explain(results, bank, arguments.measure, arguments.date, arguments.basis))
     return 0

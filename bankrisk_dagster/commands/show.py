@@ -13,10 +13,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, locations: Locations) -> int:
     from bankrisk_dagster.engine.publish.results import open_results
-    from bankrisk_dagster.present.banks import find_bank
+    from bankrisk_dagster.present.banks import as_of, find_bank
     from bankrisk_dagster.present.terminal.profile import profile
 
     with open_results(locations.database) as results:
         results.read_as_current()
-        print(profile(results, find_bank(results, arguments.bank), arguments.date, arguments.peers))
+        bank = as_of(results, find_bank(results, arguments.bank), arguments.date)
+        print(profile(results, bank, arguments.date, arguments.peers))
     return 0

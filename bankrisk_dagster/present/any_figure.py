@@ -12,6 +12,7 @@ from bankrisk_dagster.engine.publish.results import Tables
 from bankrisk_dagster.engine.schema import catalog
 from bankrisk_dagster.engine.schema.display import display
 from bankrisk_dagster.errors import BankriskError
+from bankrisk_dagster.present.banks import as_of, banks_where
 from bankrisk_dagster.present.dates import is_thin
 from bankrisk_dagster.present.figures import Row
 
@@ -78,15 +79,19 @@ def dated_values(
     """For each bank that has the figure, its `value` and `caution` on each date up to `day`."""
     when = f"own.{figure.table.time_column}"
     basis = {"ticker": "'market'", "fdic_cert": "'fdic'"}.get(figure.link, "own.basis")
-    theirs = "main_fdic_cert" if figure.link == "fdic_cert" else figure.link
+    known = [as_of(tables, bank, day) for bank in banks_where(tables, "list_contains(?::VARCHAR[], bank)", list(banks))]
+    theirs = {"bank": "id", "fdic_cert": "main_fdic_cert"}.get(figure.link, figure.link)
+    links = [str(getattr(bank, theirs)) if getattr(bank, theirs) else None for bank in known]
+    ends = [min(day or date.max, bank.stock_until if figure.link == "ticker" else date.max) for bank in known]
     covered = f"NOT {is_thin(figure.table.name, basis, when)}" if only_well_covered else "true"
     # A later row replaces an earlier one of the same date, so a bank's own filing comes last.
     sql = f"""
         SELECT known.bank, {when} AS day, own.value, own.caution
         FROM ({figure.rows}) AS own
-        JOIN (FROM institutions WHERE list_contains(?::VARCHAR[], bank)) AS known ON known.{theirs} = own.{figure.link}
-        WHERE own.value IS NOT NULL AND {when} <= ? AND {covered} ORDER BY {basis} <> 'call_group'"""
+        JOIN (SELECT unnest(?::VARCHAR[]) AS bank, unnest(?::VARCHAR[]) AS link, unnest(?::DATE[]) AS last_day) AS known
+            ON known.link = own.{figure.link}::VARCHAR
+        WHERE own.value IS NOT NULL AND {when} <= known.last_day AND {covered} ORDER BY {basis} <> 'call_group'"""
     found: dict[str, dict[date, Row]] = {}
-    for row in tables.rows(sql, list(banks), day or date.max):
+    for row in tables.rows(sql, [bank.id for bank in known], links, ends):
         found.setdefault(row["bank"], {})[row["day"]] = row
     return found

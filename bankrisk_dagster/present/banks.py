@@ -15,10 +15,11 @@ _BASES = ("call_bank", "y9c", "call_group")
 _SUGGESTIONS = 8
 _CLEARLY_LARGER = 10
 _WEIGHT_ONCE_ENDED = 0.2
+_QUARTER_DAYS = 100
 _BANKS = """
     SELECT
         bank AS id, kind, rssd_id, fdic_cert, main_fdic_cert, ticker, coalesce(name, 'unnamed') AS name, city, state,
-        holder, holder_name, total_assets, fate, fate_date, successor_name
+        holder, holder_name, total_assets, last_report_date, fate, fate_date, successor_name
     FROM institutions"""
 _LETTERS = "regexp_replace(lower(name), '[^\\pL\\pN]', '', 'g')"
 
@@ -39,6 +40,7 @@ class Bank:
     holder: int | None
     holder_name: str | None
     total_assets: float | None
+    last_report_date: date | None
     fate: str | None
     fate_date: date | None
     successor_name: str | None
@@ -51,6 +53,12 @@ class Bank:
     @property
     def place(self) -> str:
         return ", ".join(filter(None, [self.city and self.city.title(), self.state]))
+
+    @property
+    def stock_until(self) -> date:
+        """The holder's stock says nothing about a bank that is no more."""
+        has_ended = self.kind == "bank" and self.holder and self.ending
+        return (has_ended and (self.fate_date or self.last_report_date)) or date.max
 
     @property
     def ending(self) -> str:
@@ -107,6 +115,27 @@ def find_bank(tables: Tables, wanted: str) -> Bank:
         problem = f"{len(weighed):,} banks match {wanted!r}; add a city or state, or give a ticker or an RSSD id:"
         raise UnclearName(problem, [bank for _, bank in weighed], is_ambiguous=True)
     return first
+
+
+def as_of(tables: Tables, bank: Bank, day: date | None) -> Bank:
+    """A bank with the certificate, the holder and the holder's stock of that day. A holder with its main bank."""
+    if day is None or (bank.last_report_date or date.min) <= day:
+        return bank
+    if bank.kind == "holder":
+        spans = tables.rows("FROM holder_history WHERE holder = ? AND is_main ORDER BY first_date DESC", bank.rssd_id)
+        held = (span for span in spans if span["first_date"] <= day and (day - span["last_date"]).days < _QUARTER_DAYS)
+        return replace(bank, main_fdic_cert=next((span["fdic_cert"] for span in held), None)) if spans else bank
+    sql = "FROM holder_history WHERE bank = $1 ORDER BY first_date <= $2 DESC, abs(first_date - $2) LIMIT 1"
+    for span in tables.rows(sql, bank.id, day):
+        bank = replace(bank, fdic_cert=span["fdic_cert"], main_fdic_cert=span["fdic_cert"])
+        if span["holder"] != bank.holder:
+            now, then = (
+                next(iter(banks_where(tables, "bank = ?", str(id))), None) for id in (bank.holder, span["holder"])
+            )
+            is_its_own = bank.ticker and not (now and now.ticker == bank.ticker)
+            stock = bank.ticker if is_its_own else then.ticker if then else None
+            bank = replace(bank, holder=span["holder"], holder_name=then.name if then else None, ticker=stock)
+    return bank
 
 
 def _are_related(one: Bank, other: Bank) -> bool:
@@ -193,4 +222,5 @@ def latest_row(
     conditions |= {name: value for name, value in equal.items() if value is not None}
     where = " AND ".join(f"{name} = ?" for name in conditions)
     sql = f"FROM {table} WHERE {where} AND {condition} AND {when} <= ? ORDER BY {when} DESC{order} LIMIT 1"
-    return next(iter(results.rows(sql, *conditions.values(), day or date.max)), None)
+    end = min(day or date.max, bank.stock_until if by_ticker else date.max)
+    return next(iter(results.rows(sql, *conditions.values(), end)), None)

@@ -30,7 +30,8 @@ def printed(command, heading):
 
 
 def test_the_memo(command, out):
-    profile, comparison, explanation = printed(command, "Write a memo on a bank")
+    memo, profile, comparison, explanation = printed(command, "Write a memo on a bank")
+    assert Path(memo.splitlines()[0]).name == "FICTIONAL-XANADU-BANCSHARES-XANADU.html"
     assert "among 5 banks of the list peers" in profile
     assert re.search(r"Return on assets: -1.\d+%, lower than all its 5 peers", profile)
     cre = re.search(r"CRE to capital((?: +\d+%){7})\n", comparison)[1].split()

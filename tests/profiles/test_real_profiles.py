@@ -1,6 +1,7 @@
 """Ratios against the FDIC's own, and banks whose story is known."""
 
 import re
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -110,3 +111,27 @@ def test_the_newest_data_has_fates_holders_and_slow_trouble(command, recent_publ
     assert "Deterioration" in entry and "Concentration" in entry
     fates = Results(recent_published).table("institutions").set_index("name").fate
     assert fates["BREMER FINANCIAL CORPORATION"] != "active"
+
+
+def test_the_leverage_ratio_of_2014_is_the_one_that_banks_filed(real):
+    """Its denominator had another code from 2012 to then."""
+    with zipfile.ZipFile(real.data / "call" / "FFIEC CDR Call Bulk All Schedules 06302014.zip") as archive:
+        filed = pd.read_csv(
+            archive.open("FFIEC CDR Call Schedule RCRIA 06302014.txt"), sep="\t", skiprows=[1], index_col=0
+        )
+    filed = filed.RCON7204.dropna()
+    sql = "SELECT rssd_id, leverage_ratio FROM bank_ratios WHERE basis = 'call_bank' AND report_date = '2014-06-30'"
+    ours = real.query(sql).set_index("rssd_id").leverage_ratio.dropna()
+    assert len(filed) > 6000 and ((ours.reindex(filed.index) - filed).abs() < 0.0001).mean() > 0.99
+
+
+def test_a_certificate_that_changed_hands_leaves_its_history_with_the_bank_that_had_it(real):
+    """In 2022 New York Community Bank took over Flagstar, and with it its name and its certificate."""
+    for table in ("bank_ratios", "failure_risk"):
+        rows = real.query(f"FROM {table} WHERE report_date = '2009-12-31' AND fdic_cert IN (16022, 32541)")
+        assert dict(rows[["fdic_cert", "rssd_id"]].values) == {16022: 694904, 32541: 146672}
+
+
+def test_a_lender_with_hardly_any_deposits_has_a_caution(recent):
+    rows = recent.query("FROM bank_ratios WHERE name ILIKE 'John Deere Capital%' AND report_date = '2025-06-30'")
+    assert len(rows) == 1 and rows.loans_to_deposits[0] > 100 and "ratios to deposits say little" in rows.caution[0]
