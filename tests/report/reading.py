@@ -47,7 +47,8 @@ def numbers(cells):
 
 
 def traces(page, figure):
-    drawn = settled(page).locator(f"{figure} .js-plotly-plot:has(.main-svg)").evaluate("chart => chart.data")
+    settled(page).locator(f"{figure} .chart").scroll_into_view_if_needed()
+    drawn = page.locator(f"{figure} .js-plotly-plot:has(.main-svg)").evaluate("chart => chart.data")
     return {trace["name"]: trace for trace in drawn if "name" in trace}
 
 

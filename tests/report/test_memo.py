@@ -95,7 +95,7 @@ def test_the_watch_list_and_a_high_chance_of_failing_show_for_a_bank_and_its_hol
     for subject in (bank, holder, f"{holder}?peers=peers"):
         alerts = visit(ragged, f"bank/{subject}").locator("#bank-findings .alert").all_text_contents()
         assert any("is on the watch list" in text for text in alerts), subject
-        assert any(f"has a {chance:.1%} chance of failing" in text for text in alerts), subject
+        assert any(f"chance of failing within a year is {chance:.1%}" in text for text in alerts), subject
 
 
 def test_real_uninsured_deposits_are_those_that_the_watch_list_quotes(visit, recent_published):
@@ -103,9 +103,41 @@ def test_real_uninsured_deposits_are_those_that_the_watch_list_quotes(visit, rec
         SELECT bank, run_reason FROM watch_list WHERE run_reason IS NOT NULL
         ORDER BY report_date DESC, total_assets DESC LIMIT 1"""
     ((bank, reason),) = stored(recent_published, sql).values
-    rows = downloaded(visit(recent_published, f"bank/{bank}"), "#bank-summary")
-    (share,) = [float(row["Latest"]) for row in rows if row["Measure"] == "Uninsured deposits"]
-    assert reason.startswith(f"{share:.0%} of deposits are uninsured")
+    (holder,) = stored(recent_published, "SELECT holder FROM institutions WHERE bank = ?", bank).holder
+    for subject in (bank, holder):
+        rows = downloaded(visit(recent_published, f"bank/{subject}"), "#bank-summary")
+        (share,) = [float(row["Latest"]) for row in rows if row["Measure"] == "Uninsured deposits"]
+        assert reason.startswith(f"{share:.0%} of deposits are uninsured")
+
+
+def test_an_open_bank_is_not_told_that_it_has_ended_nor_judged_by_old_figures(visit, recent_published):
+    """Vast Bank's equity was 2% of assets in its last Call Report, and 10% in the FDIC's totals six quarters later."""
+    page = visit(recent_published, "bank/347956")
+    assert "figures end on" not in page.inner_text("#bank-findings")
+    expect(page.locator("#bank-findings li", has_text="Equity over assets")).to_contain_text("In 2023 Q4 it was")
+    expect(page.locator("#bank-ratios tr", has_text="Equity to assets")).to_contain_text("10.3")
+
+
+def test_an_earlier_date_has_the_holder_and_the_main_bank_of_then(visit, real_published, command):
+    def both(bank, day=None):
+        shown = command("show", bank, *(["--date", day] if day else []), "--out", real_published)
+        return shown, visit(real_published, f"bank/{bank}?date={day or ''}").inner_text("#bank-view")
+
+    # Flagstar, with a chance of 16%, came to this holder in 2022, and gave its certificate to the holder's own bank.
+    for text in both("NYCB", "2009-12-31"):
+        assert re.search(r"within a year\s+(of .*\s+)?0.11%", text) and "watch list" not in text
+    for text in both("3475083", "2019-12-31"):
+        assert "part of TRISTATE CAPITAL" in text.upper().replace("PART OF", "part of") and "RJF" not in text
+    # Bank of the Cascades was merged away in 2017, and its last holder's stock goes on.
+    for text in both("17464"):
+        assert "2017-07-31" in text and not re.search(r"\s2024-03-08\s", text)
+
+
+def test_a_failed_banks_stress_test_is_of_its_last_year(visit, real_published):
+    page = visit(real_published, "bank/CERT-32633")
+    page.get_by_role("link", name="Stress-test it").click()
+    expect(page.locator("#whatif-banks tbody a")).to_contain_text(["Washington Mutual"])
+    expect(page.locator("#whatif-quarter")).to_have_value("2007-12-31")
 
 
 def test_the_history_menu_sets_the_span_of_the_failure_chart(visit, ragged):

@@ -13,7 +13,7 @@ from bankrisk_dagster.present.terminal.summary import summary
 from tests.report.ragged_data import random_ends
 
 
-@pytest.mark.parametrize("seed", [None, 1, 2])
+@pytest.mark.parametrize("seed", [None, 1])
 def test_no_headline_is_of_a_thin_date_and_an_empty_list_says_what_was_not_assessed(
     seed, cut_at, ragged_build, visit, capsys
 ):

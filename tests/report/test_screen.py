@@ -117,3 +117,36 @@ def test_every_table_downloads_with_at_least_the_rows_that_it_shows(visit, demo_
         assert not [
             cell for row in rows for cell in row.values() if cell in ("NaN", "undefined") or "[object" in cell
         ], table
+
+
+def test_a_holder_is_screened_on_its_banks_measures_and_a_bank_on_its_holders_stock(visit, ragged):
+    def row_of(bank, basis):
+        address = f"filers?basis={basis}&date=2022-12-31&columns=uninsured_share,probability,srisk&search={bank}"
+        (row,) = downloaded(visit(ragged, address), "#filers-table")
+        return row
+
+    holder, bank = row_of(92000008, "y9c"), row_of(91000009, "call_bank")
+    for heading in ("Uninsured deposits (fraction)", "Chance of failing within a year (fraction)", "SRISK (millions)"):
+        assert float(holder[heading]) == float(bank[heading]) != 0
+    assert "Uninsured deposits: its banks'" in holder["Notes"] and "SRISK: its holder's" in bank["Notes"]
+
+
+def test_a_long_table_stays_as_it_is_when_a_bank_is_picked_or_opened(visit, ragged):
+    page = visit(ragged, "filers")
+    page.get_by_role("button", name="Show more").click()
+    row = page.locator("#filers-table tbody tr").nth(70)
+    row.locator("input").check()
+    expect(row.locator("input")).to_be_focused()
+    row.locator("a").click()
+    expect(page.locator("#bank-view")).to_be_visible()
+    page.go_back()
+    expect(row).to_be_in_viewport()
+
+
+def test_firms_without_filings_compare_by_their_market_measures(visit, ragged):
+    rows = downloaded(visit(ragged, "compare?banks=METHUSELAH,MUNCHAUSEN&date=2022-12-31"), "#compare-table")
+    (shown,) = [
+        float(row["Methuselah Life Insurance (METHUSELAH)"]) for row in rows if row["Figure"] == "LRMES from beta"
+    ]
+    sql = "SELECT lrmes_beta FROM lrmes WHERE ticker = 'METHUSELAH' AND date = '2022-12-30'"
+    assert shown == pytest.approx(stored(ragged, sql).lrmes_beta[0], abs=1e-6)

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.report.reading import settled
+from tests.report.reading import points, settled, traces
 
 
 @pytest.mark.parametrize("folder", ["demo_published", "real_published"])
@@ -21,6 +21,6 @@ def test_the_list_opens_the_report_filters_by_size_and_leads_to_each_banks_histo
         page.select_option("#watch-size", label=label)
         by_size.append(rows.count())
     assert sum(by_size) == count > max(by_size)
-    for link in links[:: max(count // 6, 1)]:
+    for link in links[:: max(count // 3, 1)]:
         visit(out, link.removeprefix("#"))
-        expect(page.locator("#measure-probability .main-svg .trace").first).to_be_attached()
+        assert len(points(traces(page, "#measure-probability")["This bank"])) > 1, link

@@ -52,6 +52,8 @@ class PageFigure(_OfOneBank):
     """All can be screened and compared. A measure also has a chart of its own on a bank's page."""
     material: float = 0
     """The least gap to the peers' median that can stand out."""
+    decimals: StrictInt = 6
+    """How many the report keeps. Money has three."""
     in_overview: StrictBool = False
     """Whether the report needs its spread over all filers."""
     formula: str | None = None

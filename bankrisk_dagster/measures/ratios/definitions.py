@@ -67,6 +67,7 @@ RATIOS = (
 )
 NAMES = [ratio.name for ratio in RATIOS]
 KEY_RATIOS = (
+    "equity_to_assets",
     "leverage_ratio",
     "cet1_ratio",
     "noncurrent_ratio",

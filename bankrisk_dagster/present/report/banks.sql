@@ -18,9 +18,19 @@ GROUP BY ticker;
 -- of their own, which leaves the other chunks as they were.
 CREATE TEMP TABLE all_banks AS
 WITH members AS (
-    SELECT bank, known.* EXCLUDE (bank), coalesce(holder::VARCHAR, bank) AS family, coalesce(filings, 0) AS filings
+    -- The totals of a certificate that later passed to another bank may belong to no institution.
+    SELECT
+        bank,
+        known.* EXCLUDE (bank) REPLACE (
+            coalesce(kind, 'bank') AS kind, coalesce(known.name, filed.name) AS name, if(kind IS NULL, filed.size, total_assets) AS total_assets,
+            coalesce(fate, 'gone') AS fate, if(kind IS NULL, filed.day, last_report_date) AS last_report_date
+        ),
+        coalesce(holder::VARCHAR, bank) AS family, coalesce(filings, 0) AS filings
     FROM institutions AS known
-    FULL JOIN (SELECT bank, count(*) AS filings FROM bank_ratios GROUP BY bank) USING (bank)
+    FULL JOIN (
+        SELECT bank, count(*) AS filings, max(report_date) AS day, arg_max(name, report_date) AS name, arg_max(total_assets, report_date) AS size
+        FROM bank_ratios GROUP BY bank
+    ) AS filed USING (bank)
 ),
 families AS (
     SELECT

@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from bankrisk_dagster.discovery import measure_files
 from bankrisk_dagster.engine.publish.results import Results
@@ -21,7 +21,7 @@ _CHUNK_ROWS = 4000
 _SHARED = {
     "banks": """
         SELECT bank, kind, rssd_id, fdic_cert, main_fdic_cert, ticker AS stock, name, city, state, holder,
-            total_assets AS size, fate, fate_date, successor_name, history_chunk
+            total_assets AS size, last_report_date, fate, fate_date, successor_name, history_chunk
         FROM all_banks ORDER BY history_chunk, size DESC NULLS LAST, bank""",
     "stocks": "SELECT ticker, bank, name, sector FROM stocks ORDER BY ticker",
     "earlier_certificates": """
@@ -29,6 +29,7 @@ _SHARED = {
         FROM insured_banks AS old JOIN all_banks USING (rssd_id)
         WHERE old.fdic_cert NOT IN (SELECT fdic_cert FROM all_banks WHERE fdic_cert IS NOT NULL)
         GROUP BY ALL ORDER BY ALL""",
+    "holder_history": "SELECT * EXCLUDE (fdic_cert) FROM holder_history ORDER BY bank, first_date",
     "lists": "SELECT list, bank, problem FROM list_members ORDER BY list, line",
     "quarters": "FROM quarters ORDER BY date DESC, basis",
 }
@@ -76,12 +77,9 @@ class FrameSource:
     def chunks(self, kind: str, condition: str) -> Iterator[tuple[str, Frames]]:
         """The chunks of another kind, with those of `filings_rows` that meet the SQL `condition`."""
         self._choose(condition, chunk_column(kind))
-        frames = self._frames(self.queries[kind])
+        frames = {name: rows.sort_by("chunk") for name, rows in self._frames(self.queries[kind]).items()}
         for (number,) in self.connection.execute("SELECT DISTINCT chunk FROM chosen_rows").fetchall():
-            own = {
-                name: rows.filter(pc.field("chunk") == number).drop_columns("chunk") for name, rows in frames.items()
-            }
-            yield f"{kind}-{number}", own
+            yield f"{kind}-{number}", {name: _rows_of_chunk(rows, number) for name, rows in frames.items()}
 
     def _choose(self, condition: str, chunk: str = "0") -> None:
         self.connection.execute(f"""
@@ -90,6 +88,11 @@ class FrameSource:
 
     def _frames(self, queries: Mapping[str, str]) -> dict[str, pa.Table]:
         return {name: self.connection.sql(sql).to_arrow_table() for name, sql in queries.items()}
+
+
+def _rows_of_chunk(rows: pa.Table, number: int) -> pa.Table:
+    start, end = np.searchsorted(rows["chunk"].to_numpy(), [number, number + 1])
+    return rows[start:end].drop_columns("chunk")
 
 
 def chunk_column(kind: str) -> str:

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from bankrisk_dagster.engine.database_files import quoted
+from bankrisk_dagster.engine.publish.results import Results
 from bankrisk_dagster.errors import BankriskError
 from bankrisk_dagster.files import renamed_into
 from bankrisk_dagster.present.banks import Bank, banks_where
@@ -40,7 +41,7 @@ def write_memos(
     core, market, size_peers = source.core(), source.whole("market"), packed(source.whole("peers"))
     core["lists"] = _only(core["lists"], "list", [peer_list or ""])
     for bank in banks:
-        ids = sorted(with_relatives(results, [bank, *peers]))
+        ids = sorted(_ever_related(results, [bank, *peers]) if day else with_relatives(results, [bank, *peers]))
         known = [bank, *banks_where(results, "list_contains(?::VARCHAR[], bank)", ids)]
         tickers = [one.ticker for one in known if one.ticker]
         frames = dict(source.chunks("history", f"bank IN ({', '.join(map(quoted, ids))})"))
@@ -54,6 +55,14 @@ def write_memos(
         choices = {"bank": subject, "date": day, "peers": peer_list}
         text = page.render(page.core(_about(core, bank, ids), files={}, memo=choices), chunks, is_memo=True)
         yield _write(folder / _file_name(bank, subject, results.info["fictional"]), text)
+
+
+def _ever_related(results: Results, banks: Sequence[Bank]) -> set[str]:
+    sql = """
+        SELECT unnest([bank, holder::VARCHAR]) AS id FROM holder_history
+        WHERE holder IS NOT NULL
+            AND (list_contains($1::VARCHAR[], bank) OR list_contains($1::VARCHAR[], holder::VARCHAR))"""
+    return with_relatives(results, banks) | {row["id"] for row in results.rows(sql, [bank.id for bank in banks])}
 
 
 def _about(core: Frames, bank: Bank, ids: list[str]) -> Frames:

@@ -3,8 +3,8 @@
 The text is gzip in base 64, so nothing from an input file can be taken for markup. Inside is a line of JSON that
 describes the columns. For each column follow a bit for each row, set if it has a value, and then those values.
 
-Text is stored as positions in a list of labels. Numbers of up to six decimals are scaled to whole ones. Both are stored
-as differences from the value before, which are small. Other numbers are stored as doubles.
+Text is stored as positions in a list of labels. Numbers of up to nine decimals are scaled to whole ones. Both are
+stored as differences from the value before, which are small. Other numbers are stored as doubles.
 """
 
 import base64
@@ -18,7 +18,7 @@ import pyarrow as pa
 
 Frames = Mapping[str, pa.Table]
 
-_SCALES = (1, 1_000, 1_000_000)
+_SCALES = (1, 1_000, 1_000_000, 1_000_000_000)
 _LARGEST_WHOLE = 2**50  # JavaScript adds whole numbers exactly up to 2**53
 _COMPRESSION = 4
 
@@ -62,8 +62,8 @@ def _encoded(column: pa.ChunkedArray) -> tuple[dict[str, Any], bytes]:
 
 def _scale_of(numbers: np.ndarray) -> int | None:
     """The least factor that makes them all whole, and can be undone exactly."""
+    largest = np.abs(numbers).max(initial=0)
     for scale in _SCALES:
-        whole = np.rint(numbers * scale)
-        if np.array_equal(whole / scale, numbers) and np.abs(whole).max(initial=0) < _LARGEST_WHOLE:
+        if largest < _LARGEST_WHOLE / scale and np.array_equal(np.rint(numbers * scale) / scale, numbers):
             return scale
     return None

@@ -100,8 +100,10 @@ class Page:
         wanted = {name: setting.split(".") for name, setting in display().page_settings.items()}
         values["settings"] = {name: self.results.settings[section][key] for name, (section, key) in wanted.items()}
         values["figures"] = [figure.model_dump() for figure in self._figures]
-        sql = "SELECT max(date) AS day FROM (FROM shown_dates UNION SELECT date FROM quarters)"
-        return packed(frames, values | {"last_date": self.results.rows(sql)[0]["day"]})
+        sql = (
+            "SELECT (SELECT max(date) FROM shown_dates) AS market, max(date) AS filings FROM quarters WHERE NOT is_thin"
+        )
+        return packed(frames, values | {"last_dates": self.results.rows(sql)[0]})
 
     def render(self, core: str, chunks: Mapping[str, str], is_memo: bool = False) -> bytes:
         views = {name: view for name, view in _views().items() if name == "bank" or not is_memo}

@@ -35,8 +35,8 @@ class WideTable:
         for figure in self.figures:
             for name in (figure.name, *figure.also):
                 self._sources.setdefault(name, _rows_of(figure.table, figure.where))
-        self._millions = {figure.name for figure in self.figures if figure.unit == "millions"}
-        self._millions |= {one.field for figure in self.figures for one in figure.inputs if one.unit == "millions"}
+        self._decimals = {one.name: 3 for figure in self.figures for one in figure.inputs if one.unit == "millions"}
+        self._decimals |= {figure.name: 3 if figure.unit == "millions" else figure.decimals for figure in self.figures}
 
     def source_of(self, figure: BankFigure) -> str:
         return self._sources[figure.name]
@@ -54,7 +54,7 @@ class WideTable:
         def cell(query: str, name: str) -> str:
             value = f"{aliases.setdefault(query, f'joined_{len(aliases)}')}.{name}"
             is_rounded = self._columns_of(query)[name] == "DOUBLE" and name not in display().unrounded
-            return f"round({value}, {3 if name in self._millions else 6})" if is_rounded else value
+            return f"round({value}, {self._decimals.get(name, 6)})" if is_rounded else value
 
         keys = {name for link in _LINKS[self._frame] for name in link}
         columns = {name: f"base.{name}" for name in (*_OWN_COLUMNS[self._frame], *carried)}

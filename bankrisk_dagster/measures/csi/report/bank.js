@@ -4,10 +4,12 @@ import { csiLayout, zoneBadge } from "csi/zones.js";
 import { finding, small } from "report/dom.js";
 import { quarter } from "report/format.js";
 
-export function findings({ latest }) {
+export function findings({ latest, weigh }) {
   const row = latest("csi");
   if (!row?.zone || row.zone === "green") return null;
-  return finding("alert", `Its CSI is in the ${row.zone} zone: capital is thin against bad loans`, quarter(row.date));
+  const kind = weigh("alert", row.date);
+  const text = `Its CSI ${kind === "alert" ? "is" : "was"} in the ${row.zone} zone: thin capital against bad loans`;
+  return kind && finding(kind, text, quarter(row.date));
 }
 
 export const styles = {

@@ -6,13 +6,14 @@ import { settings } from "report/store.js";
 
 const ESTIMATES = { fdic: "the FDIC's estimate", large_accounts: "all of its accounts above the limit" };
 
-export function findings({ bank, record, standings }) {
-  const row = standings.find(({ measure }) => measure.name === "probability").lastKnown;
+export function findings({ bank, record, standings, weigh }) {
+  const row = standings.find(({ measure }) => measure.name === "probability")?.lastKnown;
   if (!(row?.probability >= settings.high_probability)) return null;
-  const [who, why] = [record.main === bank ? "It" : record.main.name, row.drivers ? `: ${row.drivers}` : ""];
+  const [whose, why] = [record.main === bank ? "Its" : `${record.main.name}'s`, row.drivers ? `: ${row.drivers}` : ""];
+  const verb = weigh("alert", row.date) === "alert" && !record.main.fate_date ? "is" : "was";
   return finding(
     "alert",
-    `${who} has a ${percent(row.probability)} chance of failing within a year${why}`,
+    `${whose} chance of failing within a year ${verb} ${percent(row.probability)}${why}`,
     quarter(row.date),
   );
 }

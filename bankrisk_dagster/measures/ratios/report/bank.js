@@ -6,6 +6,7 @@ import { controlIn, fromCheckbox, fromMenu } from "report/controls.js";
 import { byId, element, fill, finding, present } from "report/dom.js";
 import { figureText, fixed, quarter, sourceOf, yearBefore } from "report/format.js";
 import { drawHistory } from "report/history.js";
+import { drawLater } from "report/later_charts.js";
 import { lastFiling } from "report/series.js";
 import { trendColumn } from "report/sparkline.js";
 import { standingOf } from "report/standing.js";
@@ -66,10 +67,9 @@ function showChart(lines, { record, years }) {
     usual,
   );
   const { ratio, standing } = lines.find((line) => line.ratio.name === name);
-  fill(
-    panel.querySelector(".unit"),
-    present([drawHistory(panel.querySelector(".chart"), standing, years), standing.peersAre]).join(" · "),
-  );
+  const [chart, unit] = [".chart", ".unit"].map((part) => panel.querySelector(part));
+  fill(unit, present(["Percent", standing.peersAre]).join(" · "));
+  drawLater(chart, () => drawHistory(chart, standing, years));
   fill(panel.querySelector("figcaption"), `${ratio.reading.replaceAll("`", "")}. Shading is the middle half of peers.`);
 }
 

@@ -4,12 +4,13 @@ import { finding } from "report/dom.js";
 import { money, setting } from "report/format.js";
 import { settings } from "report/store.js";
 
-export function findings({ bank, latest }) {
+export function findings({ bank, latest, weigh }) {
   const row = latest("srisk");
   const crash = `a ${setting(settings.market_fall)} market fall`;
   const lacks = (amount, when) =>
+    weigh("alert", row.date) &&
     finding(
-      "alert",
+      weigh("alert", row.date),
       `${bank.ticker ? "It" : "Its holder"} would lack ${money(amount)} of capital after ${when}`,
       row.date,
     );

@@ -39,7 +39,7 @@ function rankedFirms(rows, choice) {
   return { ranked, total };
 }
 
-function rankingColumns(choice) {
+function rankingColumns(choice, date) {
   const stored = (label, name, format, rest) => ({
     ...numberColumn(label, name, format),
     value: (firm) => firm.row[name],
@@ -60,7 +60,7 @@ function rankingColumns(choice) {
     : [{ label: "Change", unit: "on stored SRISK", storedAs: "millions", value: moved, format: signed }];
   return [
     numberColumn("Rank", "rank", fixed, { lowFirst: true, class: "rank" }),
-    bankColumn("Firm", (firm) => firm.bank),
+    bankColumn("Firm", (firm) => firm.bank, { date }),
     {
       label: "SRISK",
       unit: "$m",
@@ -163,6 +163,10 @@ export async function show() {
   const about = () => `as of ${date}, with a fall of ${setting(choice.fall)} and a k of ${setting(choice.k)}`;
   const rows = ranked.filter((firm) => isFound(firm.bank));
   showFigure("ranking-table", ranked, about, (node) =>
-    showTable(node, rankingColumns(choice), rows, { sortName: "sort", order: "-SRISK", pageRows: 250 }),
+    showTable(node, rankingColumns(choice, date === dates[0] ? null : date), rows, {
+      sortName: "sort",
+      order: "-SRISK",
+      pageRows: 250,
+    }),
   );
 }

@@ -3,7 +3,7 @@
 import { element, small } from "report/dom.js";
 import { capitalized, quarter } from "report/format.js";
 
-function scorecardFlags(filing, flags) {
+function scorecardFlags(filing, flags, kind) {
   const prices = filing.market_date && ` (with prices of ${filing.market_date})`;
   const list = element(
     "ul",
@@ -12,7 +12,7 @@ function scorecardFlags(filing, flags) {
   );
   return element(
     "li",
-    { class: "alert" },
+    { class: kind },
     `When its ${quarter(filing.date)} filing came out`,
     prices,
     ", the scorecard flagged:",
@@ -21,10 +21,11 @@ function scorecardFlags(filing, flags) {
   );
 }
 
-export function findings({ latest }) {
+export function findings({ latest, weigh }) {
   const filing = latest("csi");
   // A current shortfall has a finding of its own.
   const isShort = latest("srisk")?.srisk > 0;
   const flags = filing?.flags?.split("; ").filter((flag) => !(isShort && flag.endsWith("short of capital"))) ?? [];
-  return flags.length > 0 && scorecardFlags(filing, flags);
+  const kind = flags.length > 0 && weigh("alert", filing.date);
+  return kind && scorecardFlags(filing, flags, kind);
 }

@@ -13,7 +13,8 @@ export function linkTo(view, choices = {}, subject = "") {
   return `#${view}${subject && `/${encodeURIComponent(subject)}`}${query && `?${query.replaceAll("%2C", ",")}`}`;
 }
 
-export const currentLink = () => linkTo(address.view, Object.fromEntries(address.choices), address.subject);
+export const currentLink = (changes) =>
+  linkTo(address.view, { ...Object.fromEntries(address.choices), ...changes }, address.subject);
 export const chosen = (name) => address.choices.get(name);
 export const chosenList = (name) => chosen(name)?.split(",").filter(Boolean) ?? null;
 

@@ -13,6 +13,7 @@ import { memo } from "report/store.js";
 
 const reportTitle = document.title;
 const main = document.querySelector("main");
+const scrolled = new Map();
 let [shownPlace, isOutdated] = [null, false];
 
 function wantedView() {
@@ -46,14 +47,14 @@ async function draw() {
   unmetChoices.clear();
   absentChunks.clear();
   readColors();
-  if (view.querySelector(".chart")) await loadChartLibrary();
+  if (view.querySelector(".chart:not(.later)")) await loadChartLibrary();
   for (const part of parts[name]) await part.show?.();
   const heading = view.querySelector("h1");
   document.title = `${heading.textContent} · ${reportTitle}`;
   if (place !== shownPlace) {
     setMenu(false);
     if (shownPlace) heading.focus({ preventScroll: true });
-    scrollTo(0, 0);
+    scrollTo(0, (name !== "bank" && scrolled.get(location.hash)) || 0);
   } else if (document.activeElement === document.body) byId(focused)?.focus({ preventScroll: true });
   shownPlace = place;
 }
@@ -87,4 +88,6 @@ if (!memo) {
   byId("skip").onclick = () => byId(`${address.view}-view`).querySelector("h1").focus();
 }
 matchMedia("screen and (prefers-color-scheme: dark)").addEventListener("change", redraw);
+// So that the way back from a bank leads to its row.
+main.addEventListener("click", ({ target }) => target.closest("a") && scrolled.set(location.hash, scrollY));
 followAddress(redraw);

@@ -1,22 +1,23 @@
 // One bank's memo: its fate, what stands out, and each measure against its peers.
 //
 // A measure's own `bank.js` may export `findings`, `links` and `draw`. Each gets the subject: the `bank`, its `record`,
-// its `peers`, the `years` of history, and `latest(name)` for the row of a figure.
+// its `peers`, the `years` of history, `latest(name)` for the row of a figure, and `weigh(kind, date)` for a finding's kind.
 
 import { address, linkTo } from "report/address.js";
 import { chosenListIn, leftOutOf } from "report/bank_filters.js";
 import { showMeasures } from "report/bank_measures.js";
 import { controlIn, fromMenu } from "report/controls.js";
-import { bankNamedIn, banksOf, fateOf, findBank, holderOf, placeOf } from "report/directory.js";
+import { bankAt, bankNamedIn, banksOf, fateOf, holderOf, placeOf } from "report/directory.js";
 import { byId, element, fill, finding, present } from "report/dom.js";
-import { cautionIn, money, quarter } from "report/format.js";
+import { cautionIn, daysBetween, money, quarter, shifted } from "report/format.js";
 import { bankLink, subjectOf } from "report/links.js";
 import { parts } from "report/parts.js";
 import { lastFiling, loadRecord, seriesOf } from "report/series.js";
 import { loadPeers, standingOf } from "report/standing.js";
-import { distinct, figures, frames, indexBy, isOld, lastDate, memo, sourceCautionsOn } from "report/store.js";
+import { distinct, figures, frames, indexBy, isOld, lastDate, memo, OLD_DAYS, sourceCautionsOn } from "report/store.js";
 
 const MOST_BANKS_NAMED = 3;
+const FORGOTTEN_DAYS = 3 * 366;
 
 function bankFacts({ bank, record }) {
   const filing = lastFiling(record);
@@ -32,9 +33,17 @@ function bankFacts({ bank, record }) {
   const linked = (other) => bankLink(other, { date: record.day });
   const holder = holderOf(bank);
   const stock = bank.stock && !bank.ticker && `, whose stock ${bank.stock} gives the market measures`;
-  const banks = banksOf(bank).filter((held) => held.fate === "active" || held === record.main);
+  const banks = banksOf(bank).filter((held) => bank.heldThen || held.fate === "active" || held === record.main);
+  banks.sort((a, b) => (b === record.main) - (a === record.main));
   const named = banks.slice(0, MOST_BANKS_NAMED).map((held, at) => [at ? ", " : " · holder of ", linked(held)]);
-  const more = banks.length > named.length && ` and ${banks.length - named.length} more`;
+  const [rest, all] = [
+    `${banks.length - named.length} more`,
+    linkTo("filers", { basis: "call_bank", search: bank.id }),
+  ];
+  const more = banks.length > named.length && [
+    " and ",
+    memo || bank.heldThen ? rest : element("a", { href: all }, rest),
+  ];
   return [facts.join(" · "), holder && [" · part of ", linked(holder), stock], named, more];
 }
 
@@ -56,23 +65,44 @@ function cautions({ record, standings }) {
   ];
 }
 
+// A finding from well before the bank's last filing is only a notice, and one from years before is none.
+function weigher(record) {
+  const lastFiled = lastDate(record.filings);
+  return (kind, date) => {
+    const age = lastFiled ? daysBetween(date, lastFiled) : 0;
+    return age > FORGOTTEN_DAYS ? null : age > OLD_DAYS ? "notice" : kind;
+  };
+}
+
+function extremes({ standings, weigh }) {
+  const found = standings
+    .filter(({ place }) => place?.isExtreme)
+    .map(({ measure, latest, when }) => ({ label: measure.label, date: latest.date, text: when(latest.date) }));
+  const on = indexBy(found, ({ date }) => date);
+  return distinct(found, "date")
+    .sort()
+    .reverse()
+    .map((date) => {
+      const [kind, labels] = [weigh("outlier", date), distinct(on(date), "label").join("; ")];
+      const opening = kind === "outlier" ? "It is" : `In ${on(date)[0].text} it was`;
+      return kind && finding(kind, `${opening} in the riskiest tenth of its peers on: ${labels}`, on(date)[0].text);
+    });
+}
+
 async function findings(subject) {
-  const { record, standings } = subject;
-  const extremes = standings.filter(({ place }) => place?.isExtreme).map(({ measure }) => measure.label);
-  const found = present([
-    await Promise.all(parts.bank.map((part) => part.findings?.(subject))),
-    extremes.length > 0 &&
-      finding("outlier", `It is in the riskiest tenth of its peers on: ${extremes.join("; ")}`, "dates below"),
-  ]);
+  const { record, standings, weigh } = subject;
+  const found = present([await Promise.all(parts.bank.map((part) => part.findings?.(subject))), extremes(subject)]);
   const ofKind = indexBy(found, (item) => item.className);
-  const known = standings.filter(({ value }) => value != null).length;
+  const known = standings.filter(
+    ({ value, latest }) => value != null && weigh("alert", latest.date) === "alert",
+  ).length;
   const end = lastDate([...record.filings, ...record.market]);
   const nothing = known
-    ? `Nothing in the figures it has, which cover ${known} of ${standings.length} measures`
+    ? `Nothing in its latest figures, which cover ${known} of ${standings.length} measures`
     : "Not assessed: this page has no current measure of it";
   return [
     end &&
-      isOld(end, record.day) &&
+      isOld(record.filings.length ? "filings" : "market", end, record.day) &&
       record.isWhole &&
       finding("notice", `Its figures end on ${end}, well before the rest of the data`),
     ofKind("alert"),
@@ -87,11 +117,19 @@ function showList(id, items) {
   byId(id).hidden = items.length === 0;
 }
 
+// Why a bank has no row at all for a figure.
+function lackOf({ bank, main, isWhole }, figure) {
+  if (!isWhole && figure.frame === "filings") return "its history is in a file that is absent";
+  if (figure.of_insured_banks && bank.kind === "holder" && main === bank) return "no bank of this holder is known";
+  return `it needs ${figure.needs} for this bank`;
+}
+
 async function loadSubject(bank, view) {
   const { dates } = await loadRecord(bank);
   // A link from a table may name a quarter in which the bank filed nothing, and a memo any day.
   const asked = address.choices.get("date");
-  const days = [...new Set([...dates, ...(/^\d{4}-\d\d-\d\d$/.test(asked) && Date.parse(asked) ? [asked] : [])])];
+  const isDay = Date.parse(asked) && shifted(asked, 0) === asked;
+  const days = [...new Set([...dates, ...(isDay ? [asked] : [])])];
   const options = days
     .sort()
     .reverse()
@@ -99,14 +137,17 @@ async function loadSubject(bank, view) {
   const record = await loadRecord(bank, fromMenu(controlIn(view, "date"), [["", "Latest"], ...options]));
   const peers = await loadPeers(record, chosenListIn(controlIn(view, "peers"), "Banks of its size"));
   const standings = figures
-    .filter((figure) => figure.role === "measure" && (bank.stock || figure.frame === "filings"))
-    .map((figure) => standingOf(figure, seriesOf(record, figure), peers));
+    .filter(
+      (figure) => figure.role === "measure" && (figure.frame === "market" ? record.bank.stock : bank.kind !== "firm"),
+    )
+    .map((figure) => standingOf(figure, { ...seriesOf(record, figure), lack: lackOf(record, figure) }, peers));
   const latest = (name) => standings.find((standing) => standing.measure.name === name)?.latest;
-  return { bank, record, peers, standings, latest, years: Number(fromMenu(controlIn(view, "years"), null, 6)) };
+  const years = Number(fromMenu(controlIn(view, "years"), null, 6));
+  return { bank: record.bank, record, peers, standings, latest, years, weigh: weigher(record) };
 }
 
 export async function show() {
-  const [bank, view] = [findBank(address.subject), byId("bank-view")];
+  const [bank, view] = [bankAt(address.subject), byId("bank-view")];
   const subject = bank && (await loadSubject(bank, view));
   const found = bank && (await findings(subject));
   byId("bank-body").hidden = !bank;
@@ -121,6 +162,7 @@ export async function show() {
     present([
       record.day && `Figures up to ${record.day}.`,
       peers.list && `Peers are the list ${peers.list}.`,
+      bank.kind === "firm" && "No bank filing is tied to this firm, so it has market measures only.",
       leftOutOf(peers.list),
       !record.isWhole && "Its history is in a file that is absent, so this page has at most its latest filings.",
     ]).join(" "),

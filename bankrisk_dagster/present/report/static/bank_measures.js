@@ -3,13 +3,13 @@
 import { byId, cautionTag, element, fill, olderTag, present, small } from "report/dom.js";
 import { capitalized, cautionIn, figureText, fixed } from "report/format.js";
 import { drawHistory } from "report/history.js";
+import { drawLater } from "report/later_charts.js";
 import { trendColumn } from "report/sparkline.js";
 import { latestFigure, placeScale, styleOf } from "report/standing.js";
 import { isOld } from "report/store.js";
 import { showTable } from "report/table.js";
 import { workings } from "report/workings.js";
 
-const PAUSE = 20;
 const panelOf = (measure) => byId(`measure-${measure.name}`);
 
 function openPanel(measure) {
@@ -60,7 +60,7 @@ function summaryColumns(subject) {
       text: true,
       class: "date",
       value: ({ latest }) => latest?.date,
-      format: (date, { when }) => [when(date), isOld(date, subject.record.day) && olderTag()],
+      format: (date, { measure, when }) => [when(date), isOld(measure.frame, date, subject.record.day) && olderTag()],
     },
     {
       label: "Peer median",
@@ -78,26 +78,15 @@ function summaryColumns(subject) {
 }
 
 function showPanel(subject, standing) {
-  const { measure, latest } = standing;
+  const { measure, latest, peersAre, when } = standing;
   const part = (selector) => panelOf(measure).querySelector(selector);
-  Plotly.purge(part(".chart"));
+  const facts = [mainBankNote(subject, measure), `as of ${when(latest.date)}`, peersAre ?? "too few peers"];
+  const describe = (unit) => fill(part(".unit"), capitalized(present([unit, facts]).join(" · ")));
+  describe();
   part(".chart").hidden = !subject.record.isWhole && measure.frame === "filings";
-  fill(part(".unit"));
+  drawLater(part(".chart"), () => describe(drawHistory(part(".chart"), standing, subject.years)));
   fill(part(".latest"), latestFigure(standing), cautionTag(cautionIn(latest, measure)));
   fill(part(".workings"), workings(subject.bank, standing, !subject.record.day));
-}
-
-let nextChart;
-
-// One at a time, since all together would hold up the top of the page for a second or two.
-function drawCharts(subject, [standing, ...rest]) {
-  if (!standing || byId("bank-view").hidden) return;
-  const { measure, latest, peersAre, when } = standing;
-  const chart = panelOf(measure).querySelector(".chart");
-  const unit = !chart.hidden && drawHistory(chart, standing, subject.years);
-  const facts = [unit, mainBankNote(subject, measure), `as of ${when(latest.date)}`, peersAre ?? "too few peers"];
-  fill(panelOf(measure).querySelector(".unit"), capitalized(present(facts).join(" · ")));
-  nextChart = setTimeout(drawCharts, PAUSE, subject, rest);
 }
 
 export function showMeasures(subject) {
@@ -110,6 +99,4 @@ export function showMeasures(subject) {
     section.hidden = !section.querySelector("figure:not([hidden])");
   }
   for (const standing of known) showPanel(subject, standing);
-  clearTimeout(nextChart);
-  nextChart = setTimeout(drawCharts, PAUSE, subject, known);
 }

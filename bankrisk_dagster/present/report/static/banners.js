@@ -13,7 +13,6 @@ export function ageNotices() {
   const count = banner.querySelectorAll("li:not([hidden])").length;
   banner.hidden = count === 0;
   fill(byId("stale-count"), counted(count, "warning"));
-  addEventListener("beforeprint", () => (banner.open = true));
 }
 
 function absentFiles() {

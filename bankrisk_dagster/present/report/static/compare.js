@@ -3,12 +3,11 @@
 import { choose, chosenList } from "report/address.js";
 import { cautionLines, drawChart, lineTrace, literal, PERCENT_AXIS, seriesStyle, tooltip } from "report/charts.js";
 import { controlIn, fromMenu, refuse } from "report/controls.js";
-import { findBank, LISTS, membersOf } from "report/directory.js";
+import { bankAt, LISTS, membersOf } from "report/directory.js";
 import { byId, element, fill, present, showFigure, small } from "report/dom.js";
-import { BASIS_NAMES, cautionIn, daysBetween, figureText, quarter, sourceOf } from "report/format.js";
+import { BASIS_NAMES, cautionIn, daysBetween, figureText, quarter, quarterEnd, sourceOf } from "report/format.js";
 import { axisUnit } from "report/history.js";
 import { bankCell, subjectOf } from "report/links.js";
-import { chosenQuarter } from "report/quarter_menus.js";
 import { optionsBySection } from "report/screen_columns.js";
 import { startFinder } from "report/search.js";
 import { filingsIn, isAtEndOf, lastFiling, loadRecord, seriesOf } from "report/series.js";
@@ -22,8 +21,8 @@ const chooseBanks = (banks) => choose({ banks: [...new Set(banks.map(subjectOf))
 
 function chosenBanks() {
   const codes = chosenList("banks") ?? [];
-  for (const code of codes.filter((code) => !findBank(code))) refuse("bank", "It is left out.", code);
-  const banks = [...new Set(present(codes.map(findBank)))];
+  for (const code of codes.filter((code) => !bankAt(code))) refuse("bank", "It is left out.", code);
+  const banks = [...new Set(present(codes.map(bankAt)))];
   for (const bank of banks.slice(MOST_COMPARED)) refuse("a ninth bank,", "It is left out.", bank.name);
   return banks.slice(0, MOST_COMPARED);
 }
@@ -55,31 +54,41 @@ function showBanks(banks) {
   fill(byId("compare-banks"), banks.map(chip));
 }
 
-// A holder's ratios are from one filing. A measure that its own filing lacks is taken from its banks' sum.
-function rowFor(record, figure, date) {
-  if (figure.frame === "market") return record.market.findLast((row) => isAtEndOf(date, row.date));
-  const rows = filingsIn(figure.of_insured_banks ? record.mainFilings : record.filings, date);
-  return (figure.role === "measure" && rows.find((row) => row[figure.name] != null)) || rows[0];
+function bankColumn(record, date) {
+  const [filings, sum] = filingsIn(record.filings, date);
+  const [main] = filingsIn(record.mainFilings, date);
+  const rows = {
+    bank: record.bank,
+    filings,
+    sum,
+    main,
+    market: record.market.findLast((row) => isAtEndOf(date, row.date)),
+  };
+  const cellOf = (figure) => figureColumn(figure, () => rows);
+  const source = filings ? sourceOf(filings) : record.isWhole ? "No filing" : "Its file is absent";
+  return {
+    label: `${record.bank.name} (${subjectOf(record.bank)})`,
+    heading: [bankCell(record.bank, { date }), small(source)],
+    class: "compared",
+    value: (figure) => cellOf(figure).value(),
+    format: (value, figure) => cellOf(figure).format(value),
+    note: (figure) => cellOf(figure).note(),
+    // The caution on the whole filing stands beside its first figure.
+    caution: (figure) => (figure === figures[0] ? filings?.bank_ratios_caution : cellOf(figure).caution()),
+    reason: (figure) => cellOf(figure).reason(),
+  };
 }
 
-function bankColumn(record, date) {
-  const [{ bank }, [filing]] = [record, filingsIn(record.filings, date)];
-  const asRow = (method) => (figure) => figureColumn(figure, () => rowFor(record, figure, date))[method]();
-  const source = filing ? sourceOf(filing) : record.isWhole ? "No filing" : "Its file is absent";
-  const borrowed = (figure) =>
-    figure.frame === "market"
-      ? !bank.ticker && "its holder's"
-      : rowFor(record, figure, date) !== filing && (figure.of_insured_banks ? "its main bank's" : "its banks'");
-  return {
-    label: `${bank.name} (${subjectOf(bank)})`,
-    heading: [bankCell(bank, { date }), small(source)],
-    class: "compared",
-    value: asRow("value"),
-    format: (value, figure) => [figureText(figure, value), borrowed(figure) && small(borrowed(figure))],
-    // The caution on the whole filing stands beside its first figure.
-    caution: (figure) => (figure === figures[0] ? filing?.bank_ratios_caution : asRow("caution")(figure)),
-    reason: asRow("reason"),
-  };
+// The quarters in which any of the banks has a filing or market figures, newest first.
+function chosenDate(view, records) {
+  const priced = records.flatMap((record) => record.market).filter(({ date }) => isAtEndOf(quarterEnd(date), date));
+  const filed = records.flatMap((record) => record.filings).map((row) => row.date);
+  const dates = [...new Set([...filed, ...priced.map((row) => quarterEnd(row.date))])].sort().reverse();
+  return fromMenu(
+    controlIn(view, "date"),
+    dates.map((date) => [date, quarter(date)]),
+    present(records.map(lastFiling))[0]?.date,
+  );
 }
 
 function showQuarter(records, date) {
@@ -111,12 +120,12 @@ function showChart(panel, records, usual, years) {
   const known = series.flat().filter((row) => row[figure.name] != null);
   const end = distinct(known, "date").sort().at(-1);
   const inBillions = figure.unit === "millions" && known.some((row) => Math.abs(row[figure.name]) >= 2000);
-  const line = ({ bank }, at) => {
+  const line = ({ bank, main }, at) => {
     const rows = series[at].filter((row) => daysBetween(row.date, end) <= years * 366);
     const hover = (row) =>
       tooltip(
         `${row.basis ? quarter(row.date) : row.date}: ${figureText(figure, row[figure.name])}`,
-        bank.name,
+        figure.of_insured_banks ? main.name : row.ticker && !bank.ticker ? `${bank.name}: its holder today` : bank.name,
         row.basis !== "call_bank" && BASIS_NAMES[row.basis],
         cautionLines(cautionIn(row, { ...figure, role: "measure" })),
       );
@@ -147,12 +156,8 @@ export async function show() {
   byId("compare-body").hidden = banks.length === 0;
   byId("compare-hint").hidden = banks.length > 0;
   if (banks.length === 0) return;
-  const filings = records.flatMap((record) => record.filings).sort((a, b) => b.date.localeCompare(a.date));
-  const usual = present(records.map(lastFiling))[0]?.date;
-  showQuarter(
-    records,
-    chosenQuarter(view, filings, (row) => row.date === usual),
-  );
+  const date = chosenDate(view, records);
+  showQuarter(await Promise.all(banks.map((bank) => loadRecord(bank, date))), date);
   const years = Number(fromMenu(controlIn(view, "years"), null, 6));
   view
     .querySelectorAll("#compare-charts figure")

@@ -11,8 +11,9 @@ function field(value) {
 const notesOn = (row, columns) =>
   columns
     .map((column) => {
-      const [reason, caution] = [column.value(row) == null && column.reason?.(row), column.caution?.(row)];
-      return (reason || caution) && `${column.label}: ${reason ? `missing, ${reason}` : caution}`;
+      const reason = column.value(row) == null && column.reason?.(row);
+      const notes = [reason && `missing, ${reason}`, column.note?.(row), column.caution?.(row)].filter(Boolean);
+      return notes.length > 0 && `${column.label}: ${notes.join("; ")}`;
     })
     .filter(Boolean)
     .join(" | ") || null;

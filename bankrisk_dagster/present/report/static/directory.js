@@ -1,6 +1,7 @@
 // Who is who: banks by their codes, their holders and fates, and the user's lists.
 
-import { cached, distinct, frames, indexBy } from "report/store.js";
+import { daysBetween } from "report/format.js";
+import { cached, distinct, frames, indexBy, QUARTER_STEP } from "report/store.js";
 
 const withId = indexBy(frames.banks, (row) => row.bank);
 const withCertificate = indexBy([...frames.banks, ...frames.earlier_certificates], (row) => row.fdic_cert);
@@ -36,13 +37,41 @@ export function findBank(text) {
   return (id && bankWithId(id)) || bankWithTicker(code);
 }
 
+// In an address, a bank's own id comes first: the certificate in it may since have passed to another bank.
+export const bankAt = (code) => (withTicker(code)[0] ? findBank(code) : (bankWithId(code) ?? findBank(code)));
+
 // A finding's subject may be a ticker, an RSSD id, or a name with the id in brackets.
 export const bankNamedIn = (subject) =>
   bankWithTicker(subject) ?? bankWithId(subject.match(/^(?:.*\(|RSSD )?(\d+)\)?$/)?.[1]);
 
 export const holderOf = (bank) => bank.holder && bankWithId(String(bank.holder));
-export const banksOf = (holder) => (holder.rssd_id ? heldBy(holder.rssd_id).map((row) => bankWithId(row.bank)) : []);
-export const mainBankOf = (bank) => (bank.main_fdic_cert && findBank(`CERT-${bank.main_fdic_cert}`)) || bank;
+export const banksOf = (holder) =>
+  (holder.heldThen ?? (holder.rssd_id ? heldBy(holder.rssd_id) : [])).map((row) => bankWithId(row.bank));
+
+export function mainBankOf(bank) {
+  if (bank.heldThen) return bankWithId(bank.heldThen.find((span) => span.is_main)?.bank) ?? bank;
+  return (bank.kind === "holder" && bank.main_fdic_cert && findBank(`CERT-${bank.main_fdic_cert}`)) || bank;
+}
+
+const spansOf = cached((key) => indexBy(frames.holder_history, (span) => span[key]));
+
+// A bank with the holder and the holder's stock that it had on `day`, or a holder with its banks then, as in `show`.
+export function asOf(bank, day) {
+  if (!day || !(day < bank.last_report_date)) return bank;
+  const spans = bank.kind === "holder" ? spansOf("holder")(bank.rssd_id) : spansOf("bank")(bank.id);
+  const begun = spans.filter((span) => span.first_date <= day);
+  if (spans.length === 0) return bank;
+  if (bank.kind === "holder") {
+    const held = begun.filter((span) => daysBetween(span.last_date, day) < QUARTER_STEP);
+    const lastOfEach = new Map(held.map((span) => [span.bank, span]));
+    return { ...bank, heldThen: [...lastOfEach.values()].sort((a, b) => b.first_date.localeCompare(a.first_date)) };
+  }
+  const { holder } = begun.at(-1) ?? spans[0];
+  return holder === bank.holder ? bank : { ...bank, holder, stock: bank.ticker ?? holderOf({ holder })?.stock };
+}
+
+// The holder's stock says nothing about a bank that is no more.
+export const stockUntil = (bank) => !bank.ticker && endingOf(bank) && (bank.fate_date ?? bank.last_report_date);
 
 // The ids of these banks and holders, of their holders, and of their banks.
 export const withRelatives = (banks) =>

@@ -4,14 +4,14 @@ import { choose, chosenList, linkTo } from "report/address.js";
 import { filtersIn } from "report/bank_filters.js";
 import { filingsOn, loadMarket } from "report/chunks.js";
 import { MOST_COMPARED } from "report/compare.js";
-import { bankWithId } from "report/directory.js";
+import { asOf, bankWithId, mainBankOf } from "report/directory.js";
 import { byId, element, fill, finding, present, showFigure } from "report/dom.js";
 import { counted, FILERS, fixed, quarter } from "report/format.js";
 import { subjectOf } from "report/links.js";
 import { chosenBasis, chosenQuarter } from "report/quarter_menus.js";
 import { chosenColumns, chosenLimits } from "report/screen_columns.js";
 import { isAtEndOf } from "report/series.js";
-import { frames, isThinQuarter } from "report/store.js";
+import { frames, indexBy, isThinQuarter } from "report/store.js";
 import { bankColumn, showTable } from "report/table.js";
 
 const hasFailed = (row) => row.bank.fate === "failed";
@@ -50,6 +50,27 @@ function showPicked(picked, date) {
   fill(byId("filers-picked"), picked.length > 0 && [link, clear]);
 }
 
+// Where whole filings can be found, if this quarter's are only totals.
+function elsewhere(basis, date) {
+  const whole = frames.quarters.filter((row) => row.has_filings && !isThinQuarter(row) && row.date <= date);
+  const [calls, holders] = ["call_bank", "y9c"].map((kind) => whole.find((row) => row.basis === kind)?.date);
+  const ofHolders =
+    basis === "call_bank" && holders === date && calls !== date ? ", and holding companies have a Y-9C for it" : "";
+  return calls && calls !== date ? `. The last Call Reports before it are of ${quarter(calls)}${ofHolders}` : "";
+}
+
+// Nothing if the quarter's file is absent.
+async function loadFilers(basis, date) {
+  const [own, sums, banks] = await Promise.all([basis, "call_group", "call_bank"].map((kind) => filingsOn(kind, date)));
+  const [sumOf, rowOf] = [sums, banks].map((rows) =>
+    indexBy(basis === "call_bank" ? [] : (rows ?? []), (row) => row.bank),
+  );
+  return own?.map((filings) => {
+    const bank = asOf(bankWithId(filings.bank), date);
+    return { bank, filings, sum: sumOf(bank.id)[0], main: rowOf(mainBankOf(bank).id)[0] };
+  });
+}
+
 function remarks(everyone, candidates, limits, columns, { basis, date }) {
   const lacking = ({ column }) => candidates.filter((row) => column.value(row) == null).length;
   const empty = columns.filter((column) => everyone.length > 0 && everyone.every((row) => column.value(row) == null));
@@ -58,9 +79,9 @@ function remarks(everyone, candidates, limits, columns, { basis, date }) {
     isThinQuarter({ basis, date }) &&
       `Only ${fixed(everyone.length)} ${FILERS[basis]} have filed for this quarter, far fewer than usual`,
     2 * totals > everyone.length &&
-      "No Call Reports are loaded for this quarter. Its figures are from the FDIC's totals, which give only some",
+      `For ${fixed(totals)} of ${fixed(everyone.length)} banks this quarter has only the FDIC's totals, which give fewer figures`,
     empty.length > 0 &&
-      `These filings give no figure in this quarter for: ${empty.map((column) => column.label).join("; ")}`,
+      `These filings give no figure in this quarter for: ${empty.map((column) => column.label).join("; ")}${elsewhere(basis, date)}`,
     limits.map(
       (limit) =>
         lacking(limit) > 0 &&
@@ -71,7 +92,7 @@ function remarks(everyone, candidates, limits, columns, { basis, date }) {
 
 async function addMarket(rows, date) {
   const market = await loadMarket();
-  for (const row of rows) row.market = market.of(row.bank.ticker).findLast((one) => isAtEndOf(date, one.date));
+  for (const row of rows) row.market = market.of(row.bank.stock).findLast((one) => isAtEndOf(date, one.date));
 }
 
 export async function show() {
@@ -79,10 +100,10 @@ export async function show() {
   const basis = chosenBasis(view, frames.quarters);
   const quarters = frames.quarters.filter((row) => row.basis === basis);
   const [date, filters, limits] = [chosenQuarter(view, quarters), filtersIn(view), chosenLimits()];
-  const filings = await filingsOn(basis, date);
-  const everyone = (filings ?? []).map((row) => ({ bank: bankWithId(row.bank), filings: row }));
+  const filings = await loadFilers(basis, date);
+  const everyone = filings ?? [];
   const chosen = chosenColumns((column) => everyone.some((row) => column.value(row) != null));
-  const figures = [...new Set([...chosen, ...limits.map((limit) => limit.column)])];
+  const figures = [...new Set([...limits.map((limit) => limit.column), ...chosen])];
   if (figures.some((column) => column.frame === "market")) await addMarket(everyone, date);
 
   const candidates = everyone.filter(

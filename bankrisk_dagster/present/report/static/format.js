@@ -30,6 +30,7 @@ export const millions = (value) => fixed(value, Math.abs(value) < 10 ? 1 : 0);
 export const counted = (count, noun) => `${fixed(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 export function money(value) {
+  if (value === 0) return `${CURRENCY}0`;
   const size = Math.abs(value);
   const text = size >= 1000 ? `${fixed(size / 1000, size < 100_000 ? 1 : 0)}bn` : `${millions(size)}m`;
   return `${value < 0 ? "−" : ""}${CURRENCY}${text}`;
@@ -49,6 +50,8 @@ export function figureText(figure, value) {
 
 export const daysBetween = (from, to) => (Date.parse(to) - Date.parse(from)) / DAY;
 export const shifted = (date, days) => new Date(Date.parse(date) + days * DAY).toISOString().slice(0, 10);
+export const quarterEnd = (date) =>
+  date.slice(0, 5) + ["03-31", "06-30", "09-30", "12-31"][Math.ceil(date.slice(5, 7) / 3) - 1];
 export const yearBefore = (quarterEnd) => `${quarterEnd.slice(0, 4) - 1}${quarterEnd.slice(4)}`;
 export const quarter = (date) => `${date.slice(0, 4)} Q${Math.ceil(date.slice(5, 7) / 3)}`;
 export const spaced = (name) =>

@@ -13,7 +13,7 @@ export const filerNoun = (row) => (row.basis === "y9c" ? "holding companies" : "
 // `describe(row)` gives the value, a line about it and its date.
 export function showHeadline(title, row, describe) {
   const [value, detail, date] = row ? describe(row) : [missing("no data"), "See Data issues for the input it needs."];
-  const asOf = date && small(`As of ${date}`, isOld(row.date) && olderTag());
+  const asOf = date && small(`As of ${date}`, isOld(date === row.date ? "market" : "filings", row.date) && olderTag());
   const caution = row?.caution && element("p", { class: "note" }, `Caution: ${row.caution}.`);
   const parts = [element("h2", {}, title), element("strong", {}, value), element("p", {}, detail), asOf, caution];
   const [panel, id] = [element("div", { class: "panel" }, parts), `headline-${title.replace(/\W+/g, "-")}`];

@@ -14,11 +14,11 @@ const USUAL = `total_assets leverage_ratio noncurrent_ratio roa cre_to_capital p
   loans_to_deposits asset_growth`.split(/\s+/);
 const USUAL_COUNT = 10;
 
-// A row of the table has the `bank`, its row of `filings`, and its row of `market` at the quarter's end.
+// A row of the table has the `bank`, and its rows of the quarter as `rowWith` takes them.
 // A measure's own `filers.js` adds `columns`, each with a `name` and a `section`.
 const allColumns = cached(() => [
   ...figures.map((figure) => ({
-    ...figureColumn(figure, (row) => row[figure.frame]),
+    ...figureColumn(figure, (row) => row),
     name: figure.name,
     section: figure.section,
     frame: figure.frame,

@@ -1,12 +1,13 @@
 // One bank's rows, and which of them a figure is taken from.
 
 import { filingsOf, loadMarket } from "report/chunks.js";
-import { mainBankOf } from "report/directory.js";
+import { asOf, mainBankOf, stockUntil } from "report/directory.js";
 import { daysBetween } from "report/format.js";
 import { isThinQuarter, lastDate, QUARTER_STEP, thinOn, upTo } from "report/store.js";
 
 // All that the report holds on a bank up to `day`, or to the end without one.
-export async function loadRecord(bank, day) {
+export async function loadRecord(today, day) {
+  const bank = asOf(today, day);
   const main = mainBankOf(bank);
   const [own, mains, market] = await Promise.all([filingsOf(bank), filingsOf(main), bank.stock && loadMarket()]);
   return {
@@ -17,7 +18,7 @@ export async function loadRecord(bank, day) {
     dates: [...new Set(own.rows.map((row) => row.date))].sort().reverse(),
     filings: upTo(own.rows, day),
     mainFilings: upTo(mains.rows, day),
-    market: upTo(market?.of(bank.stock) ?? [], day),
+    market: upTo(upTo(market?.of(bank.stock) ?? [], day), stockUntil(bank)),
   };
 }
 
@@ -27,10 +28,9 @@ function byBasis(filings, figure) {
   const series = bases
     .map((basis) => filings.filter((row) => row.basis === basis && row[`${figure.table}_status`] != null))
     .filter((rows) => rows.length);
-  const isBehind = (rows) =>
-    rows.every((row) => row[figure.name] == null) ||
-    daysBetween(rows.at(-1).date, lastDate(series.flat())) > QUARTER_STEP;
-  return series.sort((a, b) => isBehind(a) - isBehind(b));
+  const given = series.filter((rows) => rows.some((row) => row[figure.name] != null));
+  const isBehind = (rows) => daysBetween(rows.at(-1).date, lastDate(given.flat())) > QUARTER_STEP;
+  return given.length ? given.sort((a, b) => isBehind(a) - isBehind(b)) : series;
 }
 
 // The rows that give a figure, and those on the bank's other basis.
@@ -51,3 +51,18 @@ export const lastFiling = ({ filings }) =>
 
 // A market date stands for a quarter if it lies in the quarter's last days.
 export const isAtEndOf = (quarterEnd, date) => date <= quarterEnd && daysBetween(date, quarterEnd) < 7;
+
+// One bank in one quarter has its own `filings` row, and may have the `sum` of its banks, its `main` bank's row and a
+// `market` row. Its ratios are all from one filing, but a measure that this lacks is taken from the others.
+export function rowWith({ filings, sum, main, market }, figure) {
+  if (figure.frame === "market") return market;
+  if (figure.role !== "measure" || filings?.[figure.name] != null) return filings;
+  const other = figure.of_insured_banks ? main : sum;
+  return other?.[`${figure.table}_status`] ? other : filings;
+}
+
+// Whose figure it is, if it is not the bank's own.
+export function borrowedFrom(rows, figure) {
+  if (figure.frame === "market") return !rows.bank.ticker && "its holder's";
+  return rowWith(rows, figure) !== rows.filings && (figure.of_insured_banks ? "its main bank's" : "its banks'");
+}

@@ -46,7 +46,7 @@ export async function loadPeers(record, list) {
   return { spreadOf, nameOf: sizeGroupOf };
 }
 
-export function standingOf(figure, { rows, otherRows }, peerSource) {
+export function standingOf(figure, { rows, otherRows, lack }, peerSource) {
   // That a thin date lacks the figure says nothing about this bank.
   const latest = rows.findLast((row) => row[figure.name] != null || !thinOn(figure.dates_of, row)) ?? rows.at(-1);
   const lastKnown = rows.findLast((row) => row[figure.name] != null);
@@ -65,7 +65,7 @@ export function standingOf(figure, { rows, otherRows }, peerSource) {
     peersNow,
     peersAre: peers.length ? `peers are ${peerSource.nameOf(lastKnown)}` : null,
     place: peersNow && figure.worse && placeAmong(peersNow, value, figure),
-    reason: latest ? reasonIn(latest, figure) : `it needs ${figure.needs} for this bank`,
+    reason: latest ? reasonIn(latest, figure) : lack,
     when: isMarket ? (date) => date : quarter,
     step: isMarket ? MARKET_STEP : QUARTER_STEP,
   };

@@ -47,5 +47,9 @@ export const isThinQuarter = ({ basis, date }) => quarters(`${basis} ${date}`)[0
 export const QUARTER_STEP = 100;
 export const MARKET_STEP = settings.frequency === "quarterly" ? QUARTER_STEP : 45;
 
-// Filings lag prices, so a figure counts as old only once it is more than two quarters behind the latest.
-export const isOld = (date, day) => daysBetween(date, day || core.values.last_date) > 2 * QUARTER_STEP;
+// A figure is old once it is more than two quarters behind the latest of its frame, `market` or `filings`.
+export const OLD_DAYS = 2 * QUARTER_STEP;
+export function isOld(frame, date, day) {
+  const last = core.values.last_dates[frame] ?? date;
+  return daysBetween(date, day && day < last ? day : last) > OLD_DAYS;
+}

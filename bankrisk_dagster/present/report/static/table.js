@@ -1,17 +1,19 @@
 // A table that shows its rows a page at a time, sorts as the address says, and can be saved as CSV.
 //
 // A column has a `label` and `value(row)`, by which it sorts. It may have a `unit`, `format(value, row)`, `caution(row)`,
-// `reason(row)` for a missing value, `text` if it is not a number, and a `class`. For the file, `storedAs` names the unit
+// `reason(row)` for a missing value, `text` if it is not a number, and a `class`. For the file, `note(row)` is added to its notes, `storedAs` names the unit
 // of its value, or `fields` maps headings to functions that stand in for it.
 
-import { choose, chosen } from "report/address.js";
+import { choose, chosen, currentLink } from "report/address.js";
 import { refuse } from "report/controls.js";
 import { saveCsv } from "report/csv.js";
 import { cautionTag, element, fill, missing, small, withCode } from "report/dom.js";
 import { cautionIn, figureText, finePercent, fixed, millions, money, percent, reasonIn } from "report/format.js";
 import { bankCell } from "report/links.js";
+import { borrowedFrom, rowWith } from "report/series.js";
 
 const columnClass = (column) => `${column.text ? "text" : "number"} ${column.class ?? ""}`;
+const rowsShown = new Map();
 const collator = new Intl.Collator("en", { numeric: true });
 
 function tableCell(column, row) {
@@ -68,6 +70,7 @@ export function showTable(node, columns, rows, options = {}) {
   // The same element stays, and with it how far the reader has scrolled.
   const scroller = node.querySelector(".scroller") ?? element("div", { class: "scroller", tabindex: 0, role: "group" });
   const [body, footer] = [element("tbody", {}), node.querySelector(".below") ?? element("p", { class: "below note" })];
+  const place = `${figure.id} ${currentLink({ picked: null })}`;
   let count = 0;
 
   function addRows(limit) {
@@ -89,6 +92,7 @@ export function showTable(node, columns, rows, options = {}) {
     count += added.length;
     const showMore = () => {
       const [first] = addRows(count * 5);
+      rowsShown.set(place, count);
       first.tabIndex = -1;
       first.focus();
     };
@@ -102,7 +106,8 @@ export function showTable(node, columns, rows, options = {}) {
     return added;
   }
 
-  addRows(pageRows);
+  // Picking a bank, or coming back from its page, leaves the table as long as the reader has made it.
+  addRows(rowsShown.get(place) ?? pageRows);
   const headings = shown.map((column, at) => heading(column, `${figure.id}-heading-${at}`, sorting, sortName));
   scroller.setAttribute("aria-label", title);
   scroller.classList.toggle("many-columns", shown.length > 6);
@@ -146,13 +151,20 @@ export const bankColumn = (label, bankOf, choices) => ({
   ),
 });
 
-// `rowOf` finds the row of the report that holds the figure.
-export const figureColumn = (figure, rowOf) => ({
-  label: figure.label,
-  storedAs: figure.unit,
-  lowFirst: figure.worse === "low",
-  value: (one) => rowOf(one)?.[figure.name],
-  format: (value) => figureText(figure, value),
-  caution: (one) => cautionIn(rowOf(one), figure),
-  reason: (one) => figure.role === "measure" && rowOf(one)?.[`${figure.table}_status`] && reasonIn(rowOf(one), figure),
-});
+// `rowsOf` gives a bank's rows of one quarter, as `rowWith` takes them.
+export function figureColumn(figure, rowsOf) {
+  const rowOf = (one) => rowWith(rowsOf(one), figure);
+  const whose = (one) => rowOf(one)?.[figure.name] != null && borrowedFrom(rowsOf(one), figure);
+  return {
+    label: figure.label,
+    storedAs: figure.unit,
+    class: "compared",
+    lowFirst: figure.worse === "low",
+    value: (one) => rowOf(one)?.[figure.name],
+    format: (value, one) => [figureText(figure, value), whose(one) && small(whose(one))],
+    note: whose,
+    caution: (one) => cautionIn(rowOf(one), figure),
+    reason: (one) =>
+      figure.role === "measure" && rowOf(one)?.[`${figure.table}_status`] && reasonIn(rowOf(one), figure),
+  };
+}
