@@ -10,8 +10,8 @@ from tests.report.reading import DRAWN, VIEWS, overflows, settled, slips, traces
 
 AXE = Path(__file__).resolve().parents[2] / "node_modules" / "axe-core" / "axe.min.js"
 FILLED = {"compare": "?banks=ICARUS,XANADU,91000023", "filers": "?min.roa=0&picked=ICARUS", "whatif": "?run=90"}
-# A chart counts as one picture, and a long table repeats itself.
-SKIPPED = [".chart *", "tbody tr:nth-child(n + 22)"]
+# A chart counts as one picture. Keep the matches few: axe compares every element with each of them.
+SKIPPED = [".chart > *", ".view[hidden]"]
 WITH_ALL_CHARTS = f"body:not(:has(#bank-view:not([hidden]) figure:not([hidden]) .chart:empty)) {DRAWN}"
 ADDRESSES = [*(view + FILLED.get(view, "") for view in VIEWS), "bank/XANADU", "bank/91000014?all=yes"]
 
