@@ -213,6 +213,9 @@ def test_the_track_record_opens_with_conclusions_that_follow_one_rule(visit, rea
         page.locator("#conclusions tr", has_text="Failure risk").locator("td").all_text_contents()
     )
     assert "2008 (323 of 8,733 failed)" in good and "2023 (211 banks)" in missed and "2008 (9 of 119 failed)" in unclear
+    expect(page.locator("#conclusions tr", has_text="Deterioration")).to_contain_text(
+        "since 2013 (7,636 bank-years, losses at 7.6% of the marked, 1.8% of all)"
+    )
 
 
 def test_research_and_stress_tests_each_have_one_tab(visit, ragged):

@@ -2,12 +2,18 @@
 
 import { element, small } from "report/dom.js";
 import { showRows } from "report/estimates.js";
-import { capitalized, counted, fixed } from "report/format.js";
+import { capitalized, counted, fixed, percent } from "report/format.js";
 import { distinct, frames, indexBy } from "report/store.js";
 import { textColumn } from "report/table.js";
 
-const cases = (row) =>
-  row.failures == null ? counted(row.banks, "bank") : `${fixed(row.failures)} of ${fixed(row.banks)} failed`;
+function cases(row) {
+  if (row.failures != null) return `${fixed(row.failures)} of ${fixed(row.banks)} failed`;
+  const mark = frames.signal_record.find(({ signal, period }) => signal === row.measure && period === row.episode);
+  if (!mark) return counted(row.banks, "bank");
+  // A narrow mark misses most losses, and may still pick banks that do far worse than the rest.
+  const rates = `losses at ${percent(mark.marked_loss_rate)} of the marked, ${percent(mark.loss_rate)} of all`;
+  return `${counted(row.banks, "bank-year")}, ${rates}`;
+}
 
 // For each outcome, its episodes with their cases.
 function byOutcome(tests) {

@@ -58,7 +58,7 @@ function scoreTable(node, rows) {
     textColumn("Measure", "measure", { class: "name" }),
     numberColumn("Score", "score", score),
     textColumn("Rating", "rating", { format: rating }),
-    count("Banks", "banks"),
+    count(rows[0].known_on ? "Banks" : "Bank-years", "banks"),
   ];
   const hasFailures = rows.some((row) => row.failures != null);
   showTable(node, hasFailures ? [...columns, count("Failures", "failures")] : columns, rows);
@@ -79,7 +79,7 @@ export function show() {
     numberColumn("Marked", "marked_share", percent),
     numberColumn("Losses among them", "marked_loss_rate", percent),
     numberColumn("Among all", "loss_rate", percent),
-    count("Banks", "banks"),
+    count("Bank-years", "banks"),
   ]);
   showRows("market-record", frames.market_measure_record, [
     textColumn("Measure", "measure", { class: "name" }),
