@@ -6,7 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
-import tarfile
+import zipfile
 from pathlib import Path
 
 import duckdb
@@ -33,12 +33,12 @@ EXPLAINED = ["liquidity_risk", "merton_volatility", "lrmes", "srisk", "srisk_c",
 
 def run_release(commit, folder):
     """Take the release's code and demo data from git, and run it in `folder`."""
-    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=False)
+    archive = subprocess.run(["git", "archive", "--format=zip", commit], cwd=ROOT, capture_output=True, check=False)
     if archive.returncode:
         pytest.skip(f"this is not a clone that holds the release's commit, {commit}")
     code = folder / "code"
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(code, filter="data")
+    with zipfile.ZipFile(io.BytesIO(archive.stdout)) as files:
+        files.extractall(code)
     copy_matching((SLICE + MORE.get(commit, "")).split(), folder / "data", code / "seeds" / "demo")
     (folder / "settings.toml").write_text(SETTINGS)
     command = [sys.executable, "-m", "bankrisk_dagster", "run", *options_for(folder)]
@@ -75,6 +75,7 @@ def read_tables(database):
         return {name: connection.execute(f"FROM {name} ORDER BY ALL").df() for name in names}
 
 
+@pytest.mark.usefixtures("without_charts")
 @pytest.mark.parametrize(("schema", "version"), list(enumerate(COMMITS, 1)))
 def test_results_of_a_release_are_shown_explained_exported_and_updated(tmp_path, capsys, options, schema, version):
     database = tmp_path / "out" / "bankrisk.duckdb"
@@ -88,6 +89,8 @@ def test_results_of_a_release_are_shown_explained_exported_and_updated(tmp_path,
     srisk = stored["srisk"].query("ticker == 'ATLANTIS'").srisk.iloc[-1]
     shown = command("show", "ATLANTIS")
     assert f"{srisk:,.0f} million" in shown and f"written by bankrisk {version}" in shown
+    earlier = stored["srisk"].query("ticker == 'ATLANTIS'").srisk.iloc[-2]
+    assert f"{earlier:,.0f} million" in command("show", "ATLANTIS", "--date", "2019-09-30")
     explained = {measure: command("explain", "ATLANTIS", measure) for measure in EXPLAINED}
     assert all("on 2019-12-31, status: ok" in text for text in explained.values())
     assert f"srisk = {srisk:,.10g}" in explained["srisk"]
