@@ -18,6 +18,7 @@ _COLORS = ["#17497a", "#b5651d", "#6aa0cf", "#66717d", "#2b7a4b", "#8a4f9e", "#d
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.parse_math": False,  # a bank's name may hold dollar signs
+    "text.hinting": "no_hinting",  # hinting takes a sixth of a chart's time
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
@@ -58,7 +59,7 @@ def chart_uri(chart: Chart, rows: pd.DataFrame, footnote: str = "") -> str | Non
         canvas.draw()
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     png = io.BytesIO()
-    picture.quantize(_PALETTE_SIZE, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(png, "png")
+    picture.quantize(_PALETTE_SIZE, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(png, "png")
     return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
 
 
