@@ -33,14 +33,13 @@ def change_a_file(site, chance):
     return "add", name.name
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_random_additions_amendments_and_removals_equal_a_cold_run(site, seed, monkeypatch, tmp_path):
+def test_random_additions_amendments_and_removals_equal_a_cold_run(site, monkeypatch, tmp_path):
     monkeypatch.setattr(copying, "_MOST_ROWS_TO_REWRITE", 0)  # so that these small tables are patched too
-    chance, done = random.Random(seed), []
+    chance, done = random.Random(0), []
     banks = pd.read_csv(DEMO_DIR / "fdic" / "financials.csv.gz")
     (site.data / "fdic").mkdir()
     cold = type(site)(site.root, tmp_path / "cold")
-    for count in (5, 1, 2):
+    for count in (5, 1, 2, 8):
         done += [change_a_file(site, chance) for _ in range(count)]
         last = chance.choice([20190331, 20190930, 20191231, 20200331])
         banks[banks.REPDTE.between(20170101, last)].to_csv(site.data / "fdic" / "financials.csv", index=False)

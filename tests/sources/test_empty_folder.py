@@ -42,7 +42,7 @@ def replay(server, yahoo, folder):
 
 
 def test_fetch_and_run_end_with_measures_on_the_last_day(
-    server, yahoo, clock, data, local_settings, validation_data, tmp_path, capsys
+    server, yahoo, clock, data, local_settings, validation_data, tmp_path, capsys, without_charts
 ):
     replay(server, yahoo, validation_data)
     server.spoil("/nic/", status=403)
