@@ -8,7 +8,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.against_release import data_for_both, installed_release
-from benchmarks.processes import ROOT, run
+from benchmarks.processes import ROOT, run, warm_up
 from benchmarks.reporting import Scoreboard
 
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
@@ -32,9 +32,10 @@ _MOVE = f"""async ([id, value]) => {{
 
 def in_a_browser(data: Path, board: Scoreboard) -> None:
     with installed_release() as release, tempfile.TemporaryDirectory() as folder:
+        warm_up()
         source, pages = data_for_both(Path(folder, "data")), {}
         for name, code in {"release": release, "today": ROOT}.items():
-            run(source, Path(folder, name), code)
+            board.note(f"the whole run, {name}", str(run(source, Path(folder, name), code)))
             pages[name] = Path(folder, name, "report.html")
         measure(pages["release"], pages["today"], board)
 
