@@ -4,7 +4,6 @@ import random
 import shutil
 
 import pandas as pd
-import pytest
 
 from bankrisk_dagster.engine.build.reporting import Reporter
 from bankrisk_dagster.engine.build.warehouse import Query, Warehouse
