@@ -129,13 +129,15 @@ def as_of(tables: Tables, bank: Bank, day: date | None) -> Bank:
     for span in tables.rows(sql, bank.id, day):
         bank = replace(bank, fdic_cert=span["fdic_cert"], main_fdic_cert=span["fdic_cert"])
         if span["holder"] != bank.holder:
-            now, then = (
-                next(iter(banks_where(tables, "bank = ?", str(id))), None) for id in (bank.holder, span["holder"])
-            )
+            now, then = _holder(tables, bank.holder), _holder(tables, span["holder"])
             is_its_own = bank.ticker and not (now and now.ticker == bank.ticker)
             stock = bank.ticker if is_its_own else then.ticker if then else None
             bank = replace(bank, holder=span["holder"], holder_name=then.name if then else None, ticker=stock)
     return bank
+
+
+def _holder(tables: Tables, rssd_id: int | None) -> Bank | None:
+    return next(iter(banks_where(tables, "bank = ?", str(rssd_id))), None) if rssd_id else None
 
 
 def _are_related(one: Bank, other: Bank) -> bool:

@@ -6,16 +6,17 @@ import { settings } from "report/store.js";
 
 export function findings({ bank, latest, weigh }) {
   const row = latest("srisk");
+  const kind = row && weigh("alert", row.date);
+  if (!kind) return null;
   const crash = `a ${setting(settings.market_fall)} market fall`;
   const lacks = (amount, when) =>
-    weigh("alert", row.date) &&
     finding(
-      weigh("alert", row.date),
+      kind,
       `${bank.ticker ? "It" : "Its holder"} would lack ${money(amount)} of capital after ${when}`,
       row.date,
     );
-  if (row?.srisk > 0) return lacks(row.srisk, crash);
-  return row?.srisk_c > 0 && lacks(row.srisk_c, `${crash} with credit lines drawn heavily`);
+  if (row.srisk > 0) return lacks(row.srisk, crash);
+  return row.srisk_c > 0 && lacks(row.srisk_c, `${crash} with credit lines drawn heavily`);
 }
 
 function lastMove(row) {

@@ -52,7 +52,7 @@ export const daysBetween = (from, to) => (Date.parse(to) - Date.parse(from)) / D
 export const shifted = (date, days) => new Date(Date.parse(date) + days * DAY).toISOString().slice(0, 10);
 export const quarterEnd = (date) =>
   date.slice(0, 5) + ["03-31", "06-30", "09-30", "12-31"][Math.ceil(date.slice(5, 7) / 3) - 1];
-export const yearBefore = (quarterEnd) => `${quarterEnd.slice(0, 4) - 1}${quarterEnd.slice(4)}`;
+export const yearBefore = (reportDate) => `${reportDate.slice(0, 4) - 1}${reportDate.slice(4)}`;
 export const quarter = (date) => `${date.slice(0, 4)} Q${Math.ceil(date.slice(5, 7) / 3)}`;
 export const spaced = (name) =>
   name.replaceAll("_", " ").replace(/\b(srisk|lrmes|csi)\b/g, (word) => word.toUpperCase());

@@ -1,8 +1,8 @@
 // A table that shows its rows a page at a time, sorts as the address says, and can be saved as CSV.
 //
 // A column has a `label` and `value(row)`, by which it sorts. It may have a `unit`, `format(value, row)`, `caution(row)`,
-// `reason(row)` for a missing value, `text` if it is not a number, and a `class`. For the file, `note(row)` is added to its notes, `storedAs` names the unit
-// of its value, or `fields` maps headings to functions that stand in for it.
+// `reason(row)` for a missing value, `text` if it is not a number, and a `class`. For the file, `note(row)` is added to its
+// notes, `storedAs` names the unit of its value, or `fields` maps headings to functions that stand in for it.
 
 import { choose, chosen, currentLink } from "report/address.js";
 import { refuse } from "report/controls.js";
